@@ -20,6 +20,7 @@ from eegportal.accounts.models import (
     SignInLink,
     User,
 )
+from eegportal.address import Address
 from eegportal.ui.text import clean_name
 
 INVITATION_DAYS = 7
@@ -27,8 +28,10 @@ MAX_INVITATION_DAYS = 30
 
 
 def origin(request: HttpRequest) -> str:
-    """The address to put in a link for someone else."""
-    return str(settings.PUBLIC_URL or request.build_absolute_uri("/")).rstrip("/")
+    """The scheme and host of a link for someone else. In a request, `reverse` gives the rest."""
+    if settings.PUBLIC_URL:
+        return Address.parse(settings.PUBLIC_URL).origin
+    return request.build_absolute_uri("/").rstrip("/")
 
 
 def invite(admin: User, origin: str, role: str, note: str, days: int) -> tuple[Invitation, str]:

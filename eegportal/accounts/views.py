@@ -95,7 +95,7 @@ def reset(request: HttpRequest, secret: str) -> HttpResponse:
 
 def _enter(request: HttpRequest, user: User) -> HttpResponse:
     login(request, user)
-    return throttle.remember_browser(redirect("/"), user.username)
+    return throttle.remember_browser(redirect("leaderboards:board"), user.username)
 
 
 def _gone(request: HttpRequest, invitation: bool = False) -> HttpResponse:

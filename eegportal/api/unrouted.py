@@ -6,12 +6,13 @@ from typing import Any
 
 from django.core.exceptions import SuspiciousOperation
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed, JsonResponse
+from django.urls import reverse
 from django.views.decorators.csrf import csrf_exempt
 
 
 @csrf_exempt
 def no_route(request: HttpRequest, route: str = "") -> HttpResponse:
-    detail = f"path: There is no route {request.path}. /api/v1/docs lists them."
+    detail = f"path: There is no route {request.path}. {reverse('api:openapi-view')} lists them."
     return JsonResponse({"detail": detail}, status=404)
 
 

@@ -1,5 +1,6 @@
 """Whose installation this is, and where it answers."""
 
+from contextlib import suppress
 from itertools import count
 
 from django.conf import settings
@@ -22,9 +23,18 @@ def remember_port(port: int) -> None:
     (settings.HOME / "port").write_text(str(port))
 
 
+def forget_port() -> None:
+    """For a home that `up` once served, and that is now served at a public address."""
+    with suppress(OSError):
+        (settings.HOME / "port").unlink()
+
+
 def origin() -> str:
-    """The address that was configured, or else the one at which the portal was last started."""
-    if settings.PUBLIC_URL:
-        return settings.PUBLIC_URL
+    """The public address, or else the one at which `up` last started the portal.
+
+    It includes the portal's path, which `reverse` leaves out in a command.
+    """
     path = settings.HOME / "port"
+    if settings.PUBLIC_URL and (settings.PUBLIC_URL_IS_CERTAIN or not path.exists()):
+        return settings.PUBLIC_URL
     return f"http://127.0.0.1:{path.read_text() if path.exists() else DEFAULT_PORT}"

@@ -10,12 +10,12 @@ AUTH_PASSWORD_VALIDATORS = [
     for name in ("MinimumLength", "CommonPassword", "UserAttributeSimilarity")
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "accounts:sign-in"
-LOGIN_REDIRECT_URL = "/"
+LOGIN_REDIRECT_URL = "leaderboards:board"
 # Cookies ignore ports, so Django's usual names would clash with other local projects.
 SESSION_COOKIE_NAME = "eegportal_session"
 CSRF_COOKIE_NAME = "eegportal_csrf"
 
-MIDDLEWARE.insert(1, "csp.middleware.CSPMiddleware")  # Early, so that it covers refusals too.
+MIDDLEWARE.insert(2, "csp.middleware.CSPMiddleware")  # Early, so that it covers refusals too.
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": [NONE],
