@@ -53,7 +53,11 @@ class SpoolHandler(FileUploadHandler):
         self._part = _Part(self._spool, self._spool.tell())
 
     def receive_data_chunk(self, raw_data: bytes, start: int) -> None:
-        self._part.append(raw_data)
+        try:
+            self._part.append(raw_data)
+        except OSError:
+            self._part.close()  # Gives a full disk its space back now, not at the next collection.
+            raise
 
     def file_complete(self, file_size: int) -> UploadedFile:
         part: Any = self._part

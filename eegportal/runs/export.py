@@ -9,7 +9,7 @@ from analysis.evaluation.metrics import METRICS, roc_points
 from analysis.evaluation.protocols import protocols
 from eegportal.runs import insights, scores
 from eegportal.runs.models import Run, RunQuerySet, tag_names
-from eegportal.runs.streaming import BLOCK_ROWS, blocks
+from eegportal.runs.streaming import blocks
 from eegportal.ui.tables import Table
 
 RUN_COLUMNS = {
@@ -39,10 +39,11 @@ def runs_table(runs: RunQuerySet) -> Table:
 def _run_rows(runs: RunQuerySet) -> Iterator[list[Any]]:
     leaking = {name for name, protocol in protocols().items() if protocol.leak}
     protocol = list(RUN_COLUMNS).index("protocol")
-    rows = runs.values_list(*RUN_COLUMNS.values())
-    for block in blocks(rows.iterator(BLOCK_ROWS)):
-        tags = tag_names(row[0] for row in block)
-        for row in block:
+    # The order is settled first. A cursor that stayed open would not survive a connection pooler.
+    for ids in blocks(runs.ids()):
+        block = Run.objects.filter(pk__in=ids).values_list(*RUN_COLUMNS.values())
+        rows, tags = {row[0]: row for row in block}, tag_names(ids)
+        for row in filter(None, map(rows.get, ids)):  # A run may have been deleted since.
             yield [*row, row[protocol] in leaking, ", ".join(tags[row[0]])]
 
 

@@ -1,0 +1,38 @@
+"""Asking an object store whether it works, without the patience that real transfers need."""
+
+import os
+import uuid
+from functools import lru_cache
+from typing import Any
+
+from django.core.files.storage import storages
+
+
+def in_use() -> bool:
+    return hasattr(storages["default"], "bucket_name")
+
+
+def probe(*, write: bool = False) -> None:
+    """Raises what botocore raises. Only a listing tells a missing bucket from a missing file."""
+    store: Any = storages["default"]
+    client = _client(store, os.getpid())
+    prefix = f"{store.location}/" if store.location else ""
+    client.list_objects(Bucket=store.bucket_name, Prefix=prefix, MaxKeys=1)
+    if write:
+        draft = {"Bucket": store.bucket_name, "Key": f"{prefix}.draft-{uuid.uuid4().hex}.part"}
+        client.put_object(**draft, Body=b"probe")
+        try:
+            client.get_object(**draft)["Body"].read()
+        finally:
+            client.delete_object(**draft)
+
+
+@lru_cache(maxsize=1)
+def _client(store: Any, process: int) -> Any:
+    """One for each process, since a child must not share its parent's sockets."""
+    from botocore.config import Config  # Slow to import, and most portals have no bucket.
+
+    hurried = Config(connect_timeout=2, read_timeout=3, retries={"total_max_attempts": 1})
+    return type(store)(
+        endpoint_url=store.endpoint_url, client_config=store.client_config.merge(hurried)
+    ).connection.meta.client
