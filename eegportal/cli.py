@@ -5,7 +5,15 @@ import os
 import sys
 from importlib.metadata import version
 
-from django.core.management import execute_from_command_line
+import django
+from django.core.management import (
+    CommandError,
+    CommandParser,
+    execute_from_command_line,
+    handle_default_options,
+)
+
+from eegportal import failures
 
 USAGE = """\
 usage: eegportal COMMAND [OPTIONS]
@@ -13,6 +21,7 @@ usage: eegportal COMMAND [OPTIONS]
   up         Start the portal: web server and workers
   web        Start the web server alone, for a deployment
   worker     Compute runs for a portal, on this host or another
+  check      Say what is wrong with this installation, and how to mend it
   backup     Copy the whole portal into one file
   restore    Bring a backup back
   link       Print a one-time sign-in link
@@ -35,4 +44,30 @@ def main() -> None:
     elif sys.argv[1:] == ["--version"]:
         print(version("eegportal"))
     else:
-        execute_from_command_line(["eegportal", *sys.argv[1:]])
+        _run(sys.argv[1:])
+
+
+def _run(words: list[str]) -> None:
+    """The outermost frame, which also covers loading the settings and Django's own commands."""
+    try:
+        _execute(words)
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        sys.exit(failures.INTERRUPTED)
+    except Exception as error:
+        line = str(error) if isinstance(error, CommandError) else failures.explain(error)
+        if line is None or "--traceback" in words:
+            raise
+        sys.exit(f"CommandError: {line}")
+
+
+def _execute(words: list[str]) -> None:
+    parser = CommandParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--settings")
+    parser.add_argument("--pythonpath")
+    handle_default_options(parser.parse_known_args(words)[0])
+    django.setup()  # Django's own call would put a wrong setting aside, and fail on something else.
+    from eegportal.portal.django_commands import guard  # Needs the models.
+
+    guard(words)
+    execute_from_command_line(["eegportal", *words])

@@ -8,13 +8,19 @@ from functools import cache
 from pathlib import Path
 
 import platformdirs
+from django.core.exceptions import ImproperlyConfigured
+
+KEY_FILE = "secret-key"
 
 
 def locate() -> Path:
     chosen = os.environ.get("EEGPORTAL_HOME")
-    return (
-        Path(chosen).expanduser().resolve() if chosen else platformdirs.user_data_path("eegportal")
-    )
+    if not chosen:
+        return platformdirs.user_data_path("eegportal")
+    try:
+        return Path(chosen).expanduser().resolve()
+    except RuntimeError as error:  # An unknown ~user, or a loop of links.
+        raise ImproperlyConfigured(f"EEGPORTAL_HOME cannot be “{chosen}”: {error}") from error
 
 
 def create(home: Path) -> None:
@@ -22,10 +28,15 @@ def create(home: Path) -> None:
     (home / "broker").mkdir(exist_ok=True)
 
 
+def has_secret_key(home: Path) -> bool:
+    """Whether asking for the key would make nothing."""
+    return bool(os.environ.get("EEGPORTAL_SECRET_KEY")) or os.access(home / KEY_FILE, os.F_OK)
+
+
 @cache
 def secret_key(home: Path) -> str:
     """The installation's key, made on first use. Of two processes that race, one wins for both."""
-    path = home / "secret-key"
+    path = home / KEY_FILE
     if not path.exists():
         create(home)
         with tempfile.NamedTemporaryFile("w", dir=home) as draft:

@@ -2,19 +2,22 @@
 
 import argparse
 import fcntl
+import signal
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser, call_command
-from django.db import OperationalError, connection
+from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 
 from analysis.errors import InputError
+from analysis.readers.limits import limits
 from analysis.readers.parsed import Parsed, Question
-from eegportal import home
+from eegportal import failures, home
+from eegportal.accounts.models import User
 from eegportal.datasets.choices import Choices, described_options
 from eegportal.portal.processes import cores
 from eegportal.portal.progress import progress_bar
@@ -29,7 +32,7 @@ MIGRATION_LOCK = int.from_bytes(b"eegport")
 
 
 class PortalCommand(BaseCommand):
-    """Bad input ends the command with one message and no traceback."""
+    """Bad input, a wrong setting or a failing machine ends the command with one line."""
 
     requires_system_checks: list[str] = []
     suppressed_base_arguments = {
@@ -37,13 +40,24 @@ class PortalCommand(BaseCommand):
         *("--traceback", "--no-color", "--force-color"),
     }
 
+    tidies_up = False
+    """Whether it has half-done work to undo, for which SIGTERM then counts as Ctrl-C."""
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        if self.tidies_up:
+            signal.signal(signal.SIGTERM, signal.default_int_handler)
+        super().run_from_argv(argv)
+
     def execute(self, *args: Any, **options: Any) -> str | None:
         try:
+            limits()  # A wrong one stops a server now, and not each upload later.
             return super().execute(*args, **options)
         except InputError as error:
             raise CommandError(f"{error}{_hint(error)}") from error
-        except OperationalError as error:
-            raise CommandError(f"The database cannot be used: {error}") from error
+        except Exception as error:
+            if line := failures.explain(error):
+                raise CommandError(line) from error
+            raise
 
     def note(self, text: str) -> None:
         """Say something that is no part of the command's output."""
@@ -104,17 +118,49 @@ def positive(text: str) -> int:
 
 @contextmanager
 def _database_lock() -> Iterator[None]:
-    """For processes on several hosts, which share no lock file."""
+    """For processes on several hosts, which share no lock file.
+
+    A transaction on a second connection holds it: behind a pooler, a session's would be left held.
+    """
     if connection.vendor != "postgresql":
         yield
         return
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
-    try:
+    with closing(connections.create_connection(DEFAULT_DB_ALIAS)) as holder:
+        holder.set_autocommit(False)
+        with holder.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [MIGRATION_LOCK])
         yield
-    finally:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_unlock(%s)", [MIGRATION_LOCK])
+
+
+def require_installation() -> None:
+    """For commands that must not make a portal where there is none. It changes nothing."""
+    name = str(connection.settings_dict["NAME"])
+    if connection.vendor == "sqlite" and "mode=memory" not in name:
+        # Connecting would create the file.
+        found = Path(name).is_file() and Path(name).stat().st_size > 0 and _has_tables()
+        place, setting = f"at {Path(name).parent}", "EEGPORTAL_HOME and DATABASE_URL"
+    else:
+        found, place, setting = _has_tables(), f"in the database “{name}”", "DATABASE_URL"
+    if not found:
+        raise CommandError(
+            f"There is no portal {place}. Check {setting}, or start one with `eegportal up`."
+        )
+
+
+def open_installation() -> None:
+    """The portal that is there, brought up to date if an earlier release left it."""
+    require_installation()
+    if _is_behind():
+        prepare_installation()
+
+
+def _has_tables() -> bool:
+    return User._meta.db_table in connection.introspection.table_names()
+
+
+def _is_behind() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
 def prepare_installation() -> None:
@@ -127,8 +173,8 @@ def prepare_installation() -> None:
             f"The home folder {settings.HOME} cannot be used: {error.strerror}. "
             "Set EEGPORTAL_HOME to another."
         ) from error
-    with lock, _database_lock():
+    with lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            call_command("migrate", verbosity=0, interactive=False)
+        if _is_behind():
+            with _database_lock():
+                call_command("migrate", verbosity=0, interactive=False)

@@ -1,19 +1,24 @@
 import errno
 import json
+import shutil
 import zipfile
 
 import pytest
 from django.apps import apps
 from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
+from django.db import connection
+from django.db.migrations.loader import MigrationLoader
 
 from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
 from eegportal.jobs import queue, storage
 from eegportal.methods.models import SavedMethod
-from eegportal.portal.backups import layout, restoring
+from eegportal.portal.backups import layout, restoring, writing
 from eegportal.runs.models import Comment, Run
+from eegportal.scans.models import Scan
 from tests.live import Portal
+from tests.support import class_zip
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -114,7 +119,7 @@ def test_an_older_backup_is_migrated_and_its_running_job_queued(api, dataset, tm
     api.post("/runs", dataset=dataset.pk, method="liang-lda")
     queue.claim("gone")
     call_command("backup", path := tmp_path / "backup.zip")
-    manifest = restoring.verify(path)
+    manifest = restoring.verify(path).manifest
     older = [each for each in manifest.migrations if each[0] != "sessions"]
     empty()
     call_command("restore", rewritten(path, migrations=older))
@@ -131,6 +136,120 @@ def test_a_deletion_after_the_snapshot_leaves_no_row_without_files(dataset, tmp_
     monkeypatch.setattr(layout, "kept_files", delete_and_list)
     call_command("backup", tmp_path / "backup.zip")
     assert contents(tmp_path / "backup.zip")["tables/datasets.dataset.jsonl"] == []
+
+
+def refused(*words, match):
+    with pytest.raises(CommandError, match=match) as caught:
+        call_command(*words)
+    assert "\n" not in str(caught.value)
+    return caught.value.returncode
+
+
+def test_a_file_that_is_no_backup_is_never_replaced(user, tmp_path):
+    with zipfile.ZipFile(tmp_path / "extension.zip", "w") as archive:
+        archive.writestr("manifest.json", '{"format": 1}')
+    (tmp_path / "eeg.zip").write_bytes(class_zip().read())
+    (tmp_path / "notes.txt").write_text("Mine")
+    (tmp_path / "link.zip").symlink_to("eeg.zip")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for path in before:
+        refused("backup", path, "--replace", match="is no backup")
+    refused("backup", tmp_path, match="no regular file")
+    refused("backup", tmp_path / "none" / "a.zip", match="There is no folder")
+    refused("backup", tmp_path / "files" / "a.zip", match="among the files")
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_backup_replaces_only_its_own_portals_unless_told_to(dataset, tmp_path):
+    call_command("backup", path := tmp_path / "nightly.zip")
+    (link := tmp_path / "latest.zip").symlink_to(path)
+    User.objects.create_user("later")
+    call_command("backup", link)
+    assert len(contents(path)["tables/accounts.user.jsonl"]) == 2
+    assert (link.is_symlink(), path.stat().st_mode & 0o777) == (True, 0o600)
+
+    whole = path.read_bytes()
+    Dataset.objects.all().delete()
+    refused("backup", path, match="this portal is empty")
+    empty()
+    User.objects.create_user("member")
+    refused("backup", path, match="another portal's")
+    assert path.read_bytes() == whole
+    call_command("backup", path, "--replace")
+    assert contents(path)["tables/datasets.dataset.jsonl"] == []
+
+
+def test_an_incomplete_backup_fails_and_replaces_none_that_holds_more(backup, tmp_path):
+    whole, lost = backup.read_bytes(), Run.objects.get().predictions_file
+    default_storage.delete(lost)
+    for _ in range(2):
+        assert refused("backup", backup, "--replace", match=f"incomplete: it lacks {lost}") == 3
+    beside = tmp_path / "backup.incomplete.zip"
+    with zipfile.ZipFile(beside) as archive:
+        assert json.loads(archive.read("manifest.json"))["missing"] == [lost]
+
+    most = beside.read_bytes()
+    shutil.rmtree(tmp_path / "files")  # As with the right database and the wrong home.
+    refused("backup", backup, match="nothing was written")
+    assert (backup.read_bytes(), beside.read_bytes()) == (whole, most)
+    assert set(tmp_path.iterdir()) == {backup, beside}
+
+    unmarked = rewritten(beside, missing=[])  # The first release left no mark.
+    call_command("flush", interactive=False)
+    assert refused("restore", unmarked, match=f"incomplete: it lacks {lost}") == 3
+    assert len(Dataset.objects.get().load()) == Dataset.objects.get().segments
+
+
+def test_the_loss_of_any_stored_file_is_noticed(backup, api, user, tmp_path):
+    api.upload("/datasets", file=class_zip(), name="Waiting", sampling_rate=200)
+    scan = Scan(run=Run.objects.get(), created_by=user, status="succeeded", exact_rate="200")
+    scan.scores_file, scan.stretches = f"{scan.folder}/scores.npy", []
+    scan.save()
+    for name in (scan.signal_file, scan.scores_file):
+        with storage.writing(name) as file:
+            file.write(b"samples")
+    call_command("backup", backup)
+    names = layout.kept_files()
+    assert {name.split("/")[0] for name in names} == {"datasets", "predictions", "scans", "uploads"}
+    for name in names:
+        others = [other for other in names if other != name]
+        [missing] = restoring.verify(rewritten(backup, files=others)).missing
+        assert name.startswith(missing)
+
+
+@pytest.mark.parametrize("failure", [OSError(errno.ENOSPC, "No space"), KeyboardInterrupt()])
+def test_a_backup_that_breaks_off_leaves_the_last_one(dataset, tmp_path, monkeypatch, failure):
+    def fail(archive, name):
+        raise failure
+
+    call_command("backup", path := tmp_path / "nightly.zip")
+    whole = path.read_bytes()
+    monkeypatch.setattr(writing, "_copy", fail)
+    with pytest.raises((CommandError, KeyboardInterrupt)):
+        call_command("backup", path)
+    assert path.read_bytes() == whole
+    assert set(tmp_path.iterdir()) == {path, tmp_path / "files"}
+
+
+def test_a_backup_before_an_upgrade_migrates_nothing(user, tmp_path):
+    call_command("migrate", "scans", "zero", verbosity=0)
+    try:
+        call_command("backup", path := tmp_path / "before.zip")
+        assert "scans_scan" not in connection.introspection.table_names()
+    finally:
+        call_command("migrate", verbosity=0)
+    call_command("flush", interactive=False)
+    call_command("restore", path)
+    assert (User.objects.get(), Scan.objects.count()) == (user, 0)
+
+
+def test_every_migration_can_be_undone_to_reach_an_older_backups_schema():
+    migrations = MigrationLoader(None).graph.nodes
+    assert [
+        key
+        for key, each in migrations.items()
+        if not all(step.reversible for step in each.operations)
+    ] == []
 
 
 def test_a_laptop_moves_to_postgresql_and_s3(backup, postgres, s3, tmp_path):

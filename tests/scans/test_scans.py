@@ -13,7 +13,6 @@ from analysis.scanning.detector import Detector
 from eegportal.accounts.models import User
 from eegportal.jobs import storage
 from eegportal.methods import catalog
-from eegportal.portal.backups.writing import _needed
 from eegportal.runs import acts
 from eegportal.scans.models import Scan
 from tests.scans.recordings import PATIENT, edf
@@ -79,7 +78,6 @@ def test_a_scan_is_scored_and_can_be_read_at_another_rule_with_no_new_job(api, s
     assert len(api.get(f"{route}/trace", columns=50).json()["signal"]) == 50
     assert api.get(route, threshold="nan").status_code == 422
     assert api.get("/scans").json()["count"] == 1
-    assert _needed().keys() >= set(stored())
 
 
 @pytest.mark.parametrize("reference", [SUMMARY, EVENTS])

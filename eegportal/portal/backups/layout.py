@@ -26,6 +26,8 @@ class Manifest(BaseModel):
     migrations: list[tuple[str, str]]
     tables: dict[str, Table]
     files: list[str]
+    missing: list[str] = []
+    """What makes the backup incomplete. The first release did not state it."""
 
 
 def table_entry(label: str) -> str:

@@ -1,9 +1,8 @@
 """Bringing a backup into an empty installation: all of it, or nothing."""
 
 import json
-import zlib
 from contextlib import ExitStack
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
 from django.apps import apps
@@ -20,51 +19,28 @@ from analysis.errors import InputError
 from eegportal.jobs import queue
 from eegportal.jobs.models import Status
 from eegportal.portal.backups import layout
+from eegportal.portal.backups.contents import Contents, opened
 from eegportal.portal.backups.layout import Manifest, Table
 
 GENERATED = ("auth.permission", "contenttypes.contenttype")
 """Tables that migrating fills. The backup's rows replace theirs, as others may refer to them."""
 
 
-def verify(source: Path) -> Manifest:
+def verify(source: Path) -> Contents:
     """Read the whole file, and refuse it unless this release can restore it."""
-    with source.open("rb") as file:
-        try:
-            with ZipFile(file) as archive:
-                manifest = _manifest(archive)
-        except (
-            *(BadZipFile, EOFError, KeyError, OSError, RuntimeError),
-            *(TypeError, ValueError, zlib.error),
-        ) as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(f"{source} is damaged, or is no backup: {error}") from error
+    with opened(source) as (archive, manifest):
+        if damaged := archive.testzip():
+            raise BadZipFile(f"{damaged} fails its checksum.")
+        _require_known_migrations(manifest)
+        return Contents.of(archive, manifest)
+
+
+def _require_known_migrations(manifest: Manifest) -> None:
     if unknown := set(manifest.migrations) - set(MigrationLoader(None).graph.nodes):
         raise InputError(
             f"The backup is from a newer release ({manifest.release}), with the migration "
             f"{'.'.join(min(unknown))}. Upgrade EEG Portal first."
         )
-    return manifest
-
-
-def _manifest(archive: ZipFile) -> Manifest:
-    stated = json.loads(archive.read(layout.MANIFEST))
-    if stated["format"] > layout.FORMAT:
-        raise InputError(
-            f"The backup has the newer format {stated['format']}. Upgrade EEG Portal first."
-        )
-    manifest = Manifest.model_validate(stated)
-    for entry in (
-        *map(layout.table_entry, manifest.tables),
-        *map(layout.file_entry, manifest.files),
-    ):
-        archive.getinfo(entry)
-    for path in map(PurePosixPath, manifest.files):
-        if path.is_absolute() or ".." in path.parts:
-            raise BadZipFile(f"{path} points outside the storage.")
-    if damaged := archive.testzip():
-        raise BadZipFile(f"{damaged} fails its checksum.")
-    return manifest
 
 
 def restore(source: Path, manifest: Manifest) -> None:
@@ -83,6 +59,8 @@ def restore(source: Path, manifest: Manifest) -> None:
             raise InputError(f"The database refuses the backup's rows: {error}") from error
         undo.callback(call_command, "flush", interactive=False, inhibit_post_migrate=True)
         _migrate()
+        for job in queue.job_models():
+            job._base_manager.filter(status=Status.RUNNING).update(**queue.REQUEUED)
         undo.pop_all()
 
 
@@ -131,9 +109,6 @@ def _load(archive: ZipFile, manifest: Manifest, models: dict[str, type[Model]]) 
     with connection.cursor() as cursor:
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
-    for job in queue.job_models():
-        if model := models.get(job._meta.label_lower):
-            model._base_manager.filter(status=Status.RUNNING).update(**queue.REQUEUED)
 
 
 def _load_table(archive: ZipFile, model: type[Model], table: Table) -> None:

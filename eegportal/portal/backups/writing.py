@@ -6,76 +6,101 @@ snapshot hold all that it needs, unless one was deleted meanwhile. The backup th
 
 import base64
 import json
-import os
 import shutil
-import tempfile
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile, is_zipfile
+from zipfile import ZIP_DEFLATED, ZipFile
 
-from django.apps import apps
-from django.core.files.storage import default_storage
+from django.core.files.storage import FileSystemStorage, default_storage
 from django.db import connection
-from django.db.migrations.recorder import MigrationRecorder
+from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 from django.utils import timezone
 
 from analysis.errors import InputError
-from eegportal.datasets import files
-from eegportal.datasets.models import Dataset, Import
-from eegportal.portal.backups import layout
+from eegportal.portal.backups import layout, replacing
+from eegportal.portal.backups.contents import Contents
 from eegportal.portal.backups.layout import Manifest, Table
-from eegportal.runs.models import Run
-from eegportal.scans.models import Scan
+from eegportal.portal.output import Draft, check_target
 
 ATTEMPTS = 5
 
 
-def back_up(target: Path) -> tuple[Manifest, set[str]]:
-    """Also returns the files and folders that the installation itself has lost."""
-    if target.exists() and not is_zipfile(target):
-        raise InputError(f"{target} exists and is no backup, so it is not replaced.")
+def back_up(target: Path, replace: bool = False) -> tuple[Contents, Path]:
+    """Also returns where it went, which for an incomplete backup may be beside the target."""
+    _require_outside_storage(target)
+    check_target(target, partial(replacing.objection, new=None, replace=replace))
     missed: set[str] = set()
     for _ in range(ATTEMPTS):
-        descriptor, draft = tempfile.mkstemp(dir=target.parent, suffix=".part")
-        try:
-            with os.fdopen(descriptor, "wb") as file:
-                with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-                    manifest, missing = _fill(archive)
-                file.flush()
-                os.fsync(file.fileno())
-            if missing <= missed:  # What two snapshots both miss was not deleted in between.
-                Path(draft).replace(target)
-                return manifest, missing
-            missed = missing
-        finally:
-            Path(draft).unlink(missing_ok=True)
+        with Draft(target, mode=0o600) as draft:
+            with ZipFile(draft.file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+                manifest = _write_tables(archive)
+                rows = Contents.of(archive, manifest)
+                objection = partial(replacing.objection, new=rows, replace=replace)
+                check_target(target, objection)
+                contents = _write_files(archive, manifest)
+            # What two snapshots both miss was not deleted in between.
+            if missed.issuperset(contents.missing):
+                place = _place_for(contents, target)
+                draft.publish(place, objection)
+                return contents, place
+            missed = set(contents.missing)
     raise InputError(f"Files were deleted during each of {ATTEMPTS} attempts. Try again later.")
 
 
-def _fill(archive: ZipFile) -> tuple[Manifest, set[str]]:
+def _require_outside_storage(target: Path) -> None:
+    if not isinstance(default_storage, FileSystemStorage):
+        return
+    if target.resolve().is_relative_to(default_storage.location):
+        raise InputError(f"{target} is among the files to be copied. Choose another folder.")
+
+
+def _place_for(contents: Contents, target: Path) -> Path:
+    """A portal that has lost a file for good still gets the rest of its data copied."""
+    if not replacing.holds_more(target, contents):
+        return target
+    real = target.resolve() if target.is_symlink() else target
+    beside = real.with_name(f"{real.stem}.incomplete{real.suffix}")
+    if replacing.holds_more(beside, contents):
+        raise InputError(
+            f"The backup would be incomplete: {contents.lack()}. "
+            f"{target} and {beside} hold more, so nothing was written."
+        )
+    return beside
+
+
+def _write_tables(archive: ZipFile) -> Manifest:
+    """In the schema that the database has, so that a backup before an upgrade migrates nothing."""
     with _snapshot():
         created_at = timezone.now()
-        migrations = sorted(MigrationRecorder(connection).applied_migrations())
-        models = layout.kept_models(apps)
+        loader = MigrationLoader(connection)
+        migrations = sorted(loader.applied_migrations)
+        if unknown := set(migrations) - set(loader.graph.nodes):
+            raise InputError(
+                f"The database is from a newer release, with the migration "
+                f"{'.'.join(min(unknown))}. Take the backup with that release."
+            )
+        models = layout.kept_models(loader.project_state(migrations).apps)
         tables = {label: _write_table(archive, model) for label, model in models.items()}
-        needed = _needed()
-    copied = {name: _copy(archive, name) for name in layout.kept_files()}
-    manifest = Manifest(
+    return Manifest(
         format=layout.FORMAT,
         release=version("eegportal"),
         created_at=created_at,
         migrations=migrations,
         tables=tables,
-        files=[name for name, found in copied.items() if found],
+        files=[],
     )
+
+
+def _write_files(archive: ZipFile, manifest: Manifest) -> Contents:
+    manifest.files = [name for name in layout.kept_files() if _copy(archive, name)]
+    contents = Contents.of(archive, manifest)
+    manifest.missing = contents.missing
     archive.writestr(layout.MANIFEST, manifest.model_dump_json(indent=1))
-    held = Counter(str(part) for name in manifest.files for part in (name, *Path(name).parents))
-    vanished = {name for name, found in copied.items() if not found}
-    return manifest, vanished | {name for name, count in needed.items() if held[name] < count}
+    return contents
 
 
 @contextmanager
@@ -88,18 +113,6 @@ def _snapshot() -> Iterator[None]:
             yield
         finally:
             cursor.execute("ROLLBACK")
-
-
-def _needed() -> dict[str, int]:
-    """The names that rows refer to, and how many files each stands for."""
-    predictions = Run.objects.exclude(predictions_file="").values_list("predictions_file")
-    imports = Import.objects.filter(dataset__status=Dataset.Status.IMPORTING)
-    return {
-        **{name: 1 for (name,) in predictions},
-        **{each.folder: len(files.NAMES) for each in Dataset.objects.exclude(digest="")},
-        **{each.folder: each.file_count for each in imports},
-        **{name: 1 for each in Scan.objects.all() for name in each.files},
-    }
 
 
 def _write_table(archive: ZipFile, model: type[Model]) -> Table:

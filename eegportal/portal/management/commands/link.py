@@ -4,7 +4,7 @@ from django.core.management import CommandError, CommandParser
 
 from eegportal.accounts.models import SignInLink, User
 from eegportal.portal import installation
-from eegportal.portal.command import PortalCommand, prepare_installation
+from eegportal.portal.command import PortalCommand, open_installation
 
 
 class Command(PortalCommand):
@@ -14,7 +14,7 @@ class Command(PortalCommand):
         parser.add_argument("user", nargs="?", help="default: the owner")
 
     def handle(self, *args: Any, user: str | None, **options: Any) -> None:
-        prepare_installation()
+        open_installation()
         active = User.objects.filter(is_active=True)
         account = active.filter(username=user).first() if user else installation.owner()
         if account is None:

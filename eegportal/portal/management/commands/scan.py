@@ -18,7 +18,8 @@ from eegportal.api.scans import ScanOut, with_result
 from eegportal.datasets.choices import Choices
 from eegportal.jobs.models import Status
 from eegportal.methods import catalog
-from eegportal.portal.command import PortalCommand, prepare_installation
+from eegportal.portal.command import PortalCommand, open_installation
+from eegportal.portal.output import check_target, write_new
 from eegportal.portal.progress import progress_bar
 from eegportal.runs.feature_cache import cached_features
 from eegportal.scans import acts
@@ -54,17 +55,12 @@ class Command(PortalCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         rule, target = Rule(options["threshold"], options["min_duration"]), options["events"]
-        if target and target.exists():
-            raise CommandError(f"{target} exists, and is not replaced. (--events)")
-        if target and not target.parent.is_dir():
-            raise CommandError(f"There is no folder {target.parent}. (--events)")
-        try:
-            scan = self._scan(rule, options)
-            findings = scan.findings()
-            if target:
-                target.write_text(scan.events_tsv(findings), encoding="utf-8")
-        except OSError as error:
-            raise CommandError(f"{error.filename or 'A file'}: {error.strerror}.") from error
+        if target:
+            check_target(target)  # Not even events are replaced: they may be someone's reference.
+        scan = self._scan(rule, options)
+        findings = scan.findings()
+        if target:
+            write_new(target, scan.events_tsv(findings).encode())
         for warning in scan.warnings:
             self.note(f"Warning: {warning}")
         if options["json"]:
@@ -119,7 +115,7 @@ class Command(PortalCommand):
 def _from_run(options: dict[str, Any]) -> Detector:
     if given := [name for name in FOR_A_DATASET if options[name] is not None]:
         raise CommandError(f"--{given[0]} goes with --dataset. A run has its own.")
-    prepare_installation()
+    open_installation()
     return detector_of(acts.usable_run(options["run"]), options["seizure_class"])
 
 
