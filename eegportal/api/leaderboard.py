@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Any
 
 from django.http import HttpResponse
@@ -9,6 +10,7 @@ from eegportal.api.paging import Page, Paging
 from eegportal.api.run_schemas import Intervals, Metrics
 from eegportal.leaderboards import export, findings
 from eegportal.leaderboards.boards import Leaderboard
+from eegportal.leaderboards.deletions import again_after_deletion, tally
 from eegportal.leaderboards.overview import Overview
 from eegportal.leaderboards.ranking import Ranking
 from eegportal.leaderboards.selection import Metric, Selection
@@ -33,7 +35,33 @@ class MethodHead(Schema):
     method_name: str
     paper: str
     external: bool = Field(description="Uploaded predictions, whose making cannot be verified.")
-    uploads: int | None = Field(description="Under an external model's name, archived ones too.")
+    uploads: int | None = Field(description="Under an external model's name, deleted ones too.")
+    deleted: int = Field(description="How many runs of this configuration were deleted.")
+
+
+class Deletions(Schema):
+    """The runs of one method and author that one person deleted."""
+
+    method: str
+    author: str
+    by: str
+    runs: int
+    last_at: datetime
+
+
+class DeletedRunOut(Schema):
+    run: int
+    task: str
+    method: str
+    method_name: str
+    method_digest: str
+    external: bool
+    status: str = Field(description="When it was deleted.")
+    accuracy: float | None
+    author: str
+    created_at: datetime
+    deleted_by: str
+    deleted_at: datetime
 
 
 class RowOut(Metrics, MethodHead):
@@ -61,6 +89,7 @@ class BoardOut(Page[RowOut]):
     gap: str = Field(description="How `kfold` and `grouped` differ here, if a method has both.")
     baseline: dict[str, float | None] = Field(description="The majority class's scores.")
     leak: str
+    deletions: list[Deletions]
 
 
 class CellOut(Schema):
@@ -80,9 +109,11 @@ class OverviewOut(Page[LineOut]):
     tasks: list[str]
     ranked_tasks: list[str]
     leak: str
+    deletions: list[Deletions]
 
 
 @router.get("/leaderboard", response=BoardOut, url_name="leaderboard")
+@again_after_deletion
 def get_leaderboard(
     request: ApiRequest,
     board: Query[BoardIn],
@@ -103,10 +134,25 @@ def get_leaderboard(
         "gap": findings.gap(ranking),
         "baseline": ranking.baseline,
         "leak": found.leak,
+        "deletions": ranking.standings.deletions,
     }
 
 
+@router.get("/leaderboard/deleted", response=Page[DeletedRunOut])
+def list_deleted_runs(
+    request: ApiRequest, board: Query[BoardIn], paging: Query[Paging], format: Format = "json"
+) -> dict[str, Any] | HttpResponse:
+    """What a board keeps of its deleted runs, the oldest first. A file holds all pages."""
+    found = Leaderboard.of(named_dataset(board.dataset), board.task, board.protocol, board.seed)
+    if format != "json":
+        return export.deleted_table(found, found.deleted()).response(format)
+    columns = export.DELETED_COLUMNS
+    page = paging.of(found.deleted().values_list(*columns.values()))
+    return page | {"items": [dict(zip(columns, row, strict=True)) for row in page["items"]]}
+
+
 @router.get("/overview", response=OverviewOut, url_name="overview")
+@again_after_deletion
 def get_overview(
     request: ApiRequest,
     boards: Query[OverviewIn],
@@ -126,4 +172,5 @@ def get_overview(
         "tasks": overview.tasks,
         "ranked_tasks": overview.ranked_tasks,
         "leak": board.leak,
+        "deletions": tally(board.deleted_on_any_task()),
     }

@@ -110,7 +110,9 @@ def summaries(ids: Iterable[int]) -> list[dict[str, Any]]:
 class RunOut(RunSummary):
     definition: dict[str, Any] = Field(description="The method as it was. Empty if external.")
     description: str
-    uploads: list[int] = Field(description="All uploads under an external run's name to its board.")
+    uploads: list[int] = Field(
+        description="All uploads under an external run's name to its board, deleted ones too."
+    )
     notes: list[str] = Field(
         [], validation_alias=AliasPath("report", "notes"), description="On an upload's file."
     )
@@ -143,6 +145,12 @@ class CommentOut(Record):
     author: str = Field(validation_alias=AliasPath("author", "username"))
     text: str
     created_at: datetime
+
+
+class DeletionOut(Record):
+    deleted: int
+    not_yours: int = Field(description="Matching runs that stay, as they are someone else's.")
+    scanned_by_others: int = Field(description="Yours that stay, as others' scans use them.")
 
 
 class TableOut(Record):

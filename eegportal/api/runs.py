@@ -8,17 +8,27 @@ from ninja import Field, Header, Query, Router, Status
 from ninja.errors import HttpError
 from pydantic import BaseModel, ConfigDict
 
+from analysis.errors import InputError
 from eegportal.api.auth import ApiRequest, forbidden_as_403
 from eegportal.api.datasets import named_dataset
 from eegportal.api.idempotency import Idempotency
 from eegportal.api.paging import Cursor, Page, Paging
-from eegportal.api.run_schemas import CommentOut, RunOut, RunSummary, TableOut, summaries
+from eegportal.api.run_schemas import (
+    CommentOut,
+    DeletionOut,
+    RunOut,
+    RunSummary,
+    TableOut,
+    summaries,
+)
 from eegportal.api.schema import files
+from eegportal.datasets.acts import Conflict
 from eegportal.methods import catalog
 from eegportal.runs import acts, bundle, export, streaming
+from eegportal.runs.deletion import Deletion
 from eegportal.runs.feature_table import FeatureTable
 from eegportal.runs.filters import RunFilter
-from eegportal.runs.models import Comment, Run
+from eegportal.runs.models import Comment, DeletedRun, Run
 from eegportal.runs.replay import board_of
 from eegportal.runs.submit import submit_again
 from eegportal.ui.tables import Format
@@ -64,6 +74,8 @@ class CommentIn(BaseModel):
 def find_run(pk: int) -> Run:
     if run := Run.objects.select_related("dataset", "created_by").filter(pk=pk).first():
         return run
+    if deleted := DeletedRun.objects.filter(pk=pk).first():
+        raise HttpError(404, f"id: Run {pk} was deleted by {deleted.deleted_by}.")
     raise HttpError(404, f"id: There is no run {pk}.")
 
 
@@ -109,6 +121,40 @@ def list_runs(
     return page | {"items": summaries(page["items"])}
 
 
+@router.delete("", response=DeletionOut)
+def delete_runs(
+    request: ApiRequest,
+    filters: Query[RunFilter],
+    count: Id | None = None,
+    with_scans: bool = False,
+) -> dict[str, int]:
+    """Those of the matching runs that are the caller's to delete. `count` must be their number,
+    which the 409 without it gives."""
+    # Elsewhere an unknown or empty filter is ignored. Here that would delete more than was meant.
+    for name, values in request.GET.lists():
+        if name not in (*RunFilter.model_fields, "count", "with_scans"):
+            raise InputError("There is no such filter.", name)
+        if len(values) > 1 or not values[0].strip():
+            raise InputError("Give it one value, or leave it out.", name)
+    deletion = Deletion.of(request.auth, filters.runs())
+    if count != (found := len(deletion.ids)):
+        raise HttpError(
+            409, f"count: Of the matching runs you may delete {found}. Confirm with count={found}."
+        )
+    return {
+        "deleted": _delete(deletion, with_scans),
+        "not_yours": deletion.not_theirs,
+        "scanned_by_others": deletion.scanned_by_others,
+    }
+
+
+def _delete(deletion: Deletion, with_scans: bool) -> int:
+    try:
+        return deletion.perform(with_scans)
+    except Conflict as error:
+        raise HttpError(409, f"{error.field}: {error}") from error
+
+
 @router.get("/export", openapi_extra=files(streaming.MEDIA["csv"], streaming.MEDIA["jsonl"]))
 def export_runs(
     request: ApiRequest, filters: Query[RunFilter], format: Literal["csv", "jsonl"] = "csv"
@@ -136,6 +182,14 @@ def change_run(request: ApiRequest, id: Id, body: RunChange) -> Run:
         if body.archived is not None:
             acts.set_archived(request.auth, run, body.archived)
     return run
+
+
+@router.delete("/{int:id}", response={204: None})
+def delete_run(request: ApiRequest, id: Id, with_scans: bool = False) -> Status[None]:
+    """For its author or an admin. An active run stops. Its board keeps a note of it."""
+    with forbidden_as_403():
+        _delete(Deletion.of_one(request.auth, find_run(id)), with_scans)
+    return Status(204, None)
 
 
 @router.post("/{int:id}/tags", response=RunOut)

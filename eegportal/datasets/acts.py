@@ -5,12 +5,12 @@ from functools import partial
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils import timezone
 
 from analysis.errors import InputError
 from eegportal.accounts.models import User
+from eegportal.datasets import files
 from eegportal.datasets.choices import Choices
 from eegportal.datasets.models import Dataset, Import
 from eegportal.jobs import storage
@@ -93,7 +93,7 @@ def discard_abandoned() -> None:
 
 
 def delete(user: User, dataset: Dataset, with_runs: bool = False) -> None:
-    """Delete a dataset and its files. Runs and sweeps prevent that, unless they are to go too."""
+    """With its files and features. Runs and sweeps prevent that, unless they are to go too."""
     require_author(user, dataset, "delete")
     with transaction.atomic():
         # The lock keeps out a run that is being submitted.
@@ -106,11 +106,14 @@ def delete(user: User, dataset: Dataset, with_runs: bool = False) -> None:
                 "and would be deleted with it. Confirm that they may go.",
                 "with_runs",
             )
-        predictions = list(filter(None, runs.values_list("predictions_file", flat=True)))
+        predictions = list(runs.select_for_update().values_list("predictions_file", flat=True))
         sweeps.delete()
         runs.only("pk").delete()
+        dataset.remember_key()
         dataset.delete()
-        transaction.on_commit(partial(_delete_files, dataset.folder, predictions))
+        folders = [dataset.folder, dataset.features_folder]
+        transaction.on_commit(partial(storage.discard, folders, predictions))
+    files.load.cache_clear()  # A file that is mapped into memory keeps its space on the disk.
 
 
 def require_author(user: User, dataset: Dataset, verb: str) -> None:
@@ -123,9 +126,3 @@ def _locked_import(dataset: Dataset) -> Import:
     if job is None or job.dataset.status != Dataset.Status.IMPORTING:
         raise Conflict(f"The import of “{dataset}” has ended.", "status")
     return job
-
-
-def _delete_files(folder: str, names: list[str]) -> None:
-    storage.delete_folder(folder)
-    for name in names:
-        default_storage.delete(name)

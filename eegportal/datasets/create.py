@@ -57,6 +57,7 @@ def store(user: User, name: str, data: arrays.Dataset, **details: Any) -> Datase
     if existing := Dataset.objects.holding(data.digest, grouping_of(data)):
         return existing
     dataset = Dataset(created_by=user, **details | acts.clean_details(name=name))
+    dataset.remember_key()
     with files.removed_on_error(dataset.folder):
         files.save(dataset.folder, data)
         dataset.publish(data)

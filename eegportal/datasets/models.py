@@ -114,6 +114,14 @@ class Dataset(models.Model):
     def folder(self) -> str:
         return f"datasets/{self.key}"
 
+    @property
+    def features_folder(self) -> str:
+        return f"features/{self.key}"
+
+    def remember_key(self) -> None:
+        """Call it before the folder can come to exist without this row referring to it."""
+        KnownKey.objects.get_or_create(key=self.key)
+
     def load(self) -> arrays.Dataset:
         """The segments. Their samples are read from disk only as they are used."""
         return files.load(self.folder, self.sampling_rate, self.digest)
@@ -140,6 +148,16 @@ class Dataset(models.Model):
         self.same_as, self.digest = earlier, ""
         self.save()
         transaction.on_commit(partial(storage.delete_folder, self.folder))
+
+
+class KnownKey(models.Model):
+    """The key of a folder that this database made. It tells a leftover, which may be removed, from
+    another installation's EEG."""
+
+    key = models.UUIDField(primary_key=True)
+
+    def __str__(self) -> str:
+        return str(self.key)
 
 
 class Import(Job):
@@ -206,10 +224,12 @@ class Import(Job):
         lease.report("Storing", 0.9)
         # A folder for each attempt, as a cancelled one may still be writing with other options.
         dataset, key = self.dataset, uuid.uuid4()
+        dataset.remember_key()
         if not Dataset.objects.filter(pk=dataset.pk, import_job__lease=self.lease).update(key=key):
             raise LeaseLost
         storage.delete_folder(dataset.folder)
         dataset.key = key
+        dataset.remember_key()
         with files.removed_on_error(dataset.folder):
             files.save(dataset.folder, data)
             with transaction.atomic():

@@ -1,7 +1,9 @@
+from contextlib import suppress
 from datetime import timedelta
 from typing import TYPE_CHECKING, Self
 
 from django.conf import settings
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import models, transaction
 from django.db.models.functions import Now
 from django.utils import timezone
@@ -80,7 +82,8 @@ class Job(models.Model):
                     status=status, error=error, stage="", lease=None, finished_at=timezone.now()
                 )
             )
-            self.refresh_from_db()
+            with suppress(ObjectDoesNotExist):  # It was deleted, which ended it too.
+                self.refresh_from_db()
             if ended:
                 self.abandon()
         return bool(ended)

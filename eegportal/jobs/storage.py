@@ -5,10 +5,10 @@ import re
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from django.conf import settings
 from django.core.files import File
@@ -16,6 +16,13 @@ from django.core.files.storage import FileSystemStorage, default_storage
 
 DRAFT = re.compile(r"\.draft-\w+\.part")
 CACHE_SECONDS = 7 * 24 * 3600
+
+
+class Stored(NamedTuple):
+    name: str
+    size: int
+    changed: float
+    """When it was last written or touched, in seconds since the epoch."""
 
 
 class AtomicFileSystemStorage(FileSystemStorage):
@@ -60,6 +67,29 @@ def walk(folder: str = "") -> Iterator[str]:
         yield from walk(prefix + inner)
 
 
+def inventory(folder: str) -> Iterator[Stored]:
+    """All files under a folder, drafts too. An object store is asked once for each thousand."""
+    if _is_local():
+        yield from _on_disk(Path(default_storage.path("")), folder)
+        return
+    for each in _bucket().objects.filter(Prefix=_key(f"{folder}/")):
+        name = each.key.removeprefix(_key(""))
+        yield Stored(name, each.size, each.last_modified.timestamp())
+
+
+def touch(name: str) -> None:
+    """Mark a file as just used, if it is still there and the storage allows it."""
+    if _is_local():
+        with suppress(OSError):
+            os.utime(default_storage.path(name))
+        return
+    bucket, key = _bucket(), _key(name)
+    with suppress(bucket.meta.client.exceptions.ClientError):
+        # An object's time changes only when it is written. The store copies it by itself.
+        source = {"Bucket": bucket.name, "Key": key}
+        bucket.Object(key).copy_from(CopySource=source, MetadataDirective="REPLACE")
+
+
 def local_path(name: str) -> Path:
     """Where a stored file that never changes can be opened or mapped into memory."""
     if _is_local():
@@ -83,7 +113,7 @@ def delete_folder(name: str) -> None:
     if not _is_local():
         for file in walk(name):
             default_storage.delete(file)
-        shutil.rmtree(_cache().path(name), ignore_errors=True)
+        delete_copies(name)
         return
     with suppress(FileNotFoundError):
         folders, files = default_storage.listdir(name)
@@ -92,6 +122,45 @@ def delete_folder(name: str) -> None:
         for file in files:
             default_storage.delete(f"{name}/{file}")
         default_storage.delete(name)
+
+
+def discard(folders: Iterable[str], files: Iterable[str]) -> None:
+    """Delete what rows referred to. An empty name is that of a file which was never made."""
+    for folder in folders:
+        delete_folder(folder)
+    for name in filter(None, files):
+        default_storage.delete(name)
+
+
+def copies() -> Iterator[Stored]:
+    """What this host has fetched from an object store."""
+    return _on_disk(Path(_cache().location), "")
+
+
+def delete_copies(name: str) -> None:
+    """Of a file or a folder."""
+    path = Path(_cache().path(name))
+    shutil.rmtree(path, ignore_errors=True)
+    with suppress(OSError):
+        path.unlink()
+
+
+def _on_disk(root: Path, folder: str) -> Iterator[Stored]:
+    for parent, _, names in os.walk(root / folder):
+        inside = Path(parent).relative_to(root)
+        for name in names:
+            with suppress(FileNotFoundError):
+                facts = Path(parent, name).stat()
+                yield Stored((inside / name).as_posix(), facts.st_size, facts.st_mtime)
+
+
+def _bucket() -> Any:
+    return default_storage.bucket  # type: ignore[attr-defined]
+
+
+def _key(name: str) -> str:
+    location = default_storage.location  # type: ignore[attr-defined]
+    return f"{location}/{name}" if location else name
 
 
 def _is_local() -> bool:

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
-from django.db.models import Min
+from django.db.models import Min, QuerySet
 
 from analysis.errors import InputError
 from analysis.evaluation import protocols
 from analysis.evaluation.tasks import Task
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import Status
-from eegportal.runs.models import Run, RunQuerySet, with_uploads
+from eegportal.runs.models import DeletedRun, Run, RunQuerySet, with_uploads
 
 COUNTERPARTS = {"grouped": "kfold", "kfold": "grouped"}
 
@@ -86,3 +86,11 @@ class Leaderboard:
 
     def runs(self) -> RunQuerySet:
         return self.runs_on_any_task().filter(task=self.task)
+
+    def deleted_on_any_task(self) -> QuerySet[DeletedRun]:
+        return DeletedRun.objects.filter(
+            dataset=self.dataset, protocol=self.protocol, seed=self.seed
+        )
+
+    def deleted(self) -> QuerySet[DeletedRun]:
+        return self.deleted_on_any_task().filter(task=self.task)

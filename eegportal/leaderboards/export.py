@@ -3,20 +3,32 @@
 from collections.abc import Sequence
 from typing import Any
 
+from django.db.models import QuerySet
+
 from analysis.evaluation.metrics import METRICS
 from eegportal.leaderboards.boards import Leaderboard
 from eegportal.leaderboards.overview import Line, Overview
 from eegportal.leaderboards.ranking import Ranking, Row
 from eegportal.leaderboards.standings import Entry
-from eegportal.runs.models import Run
+from eegportal.runs.models import DeletedRun, Run
 from eegportal.ui.tables import Table
 
 BOARD_COLUMNS = (
     *("rank", "method", "method_name", "paper", "run", *METRICS, "seconds", "cost"),
     *(f"{name}_{limit}" for name in METRICS for limit in ("low", "high")),
     *("metric", "p_value", "tied_with_leader", "kfold_score", "grouped_score", "baseline"),
-    *("name", "author", "leaks", "external", "upload", "uploads"),
+    *("name", "author", "leaks", "external", "upload", "uploads", "deleted", "deleted_on_board"),
 )
+DELETED_COLUMNS = {
+    "run": "id",
+    "task": "task",
+    "method": "method_slug",
+    **{name: name for name in ("method_name", "method_digest", "external", "status", "accuracy")},
+    "author": "created_by__username",
+    "created_at": "created_at",
+    "deleted_by": "deleted_by__username",
+    "deleted_at": "deleted_at",
+}
 
 
 def _method(run: Run) -> dict[str, Any]:
@@ -50,13 +62,14 @@ def row_record(ranking: Ranking, row: Row) -> dict[str, Any]:
         "external": run.external,
         "upload": run.upload_number,
         "uploads": len(run.uploads) or None,
+        "deleted": row.deleted,
     }
 
 
 def board_table(ranking: Ranking, entries: Sequence[Entry]) -> Table:
-    rows = []
+    rows, whole = [], {"deleted_on_board": ranking.standings.deleted.total()}
     for row in ranking.rows(entries):
-        record = row_record(ranking, row)
+        record = row_record(ranking, row) | whole
         for name, limits in record["intervals"].items():
             record[f"{name}_low"], record[f"{name}_high"] = limits
         rows.append([record.get(column) for column in BOARD_COLUMNS])
@@ -70,6 +83,7 @@ def line_record(line: Line) -> dict[str, Any]:
         **_method(line.run),
         "external": line.run.external,
         "uploads": line.uploads or None,
+        "deleted": line.deleted,
         "tasks": {
             task: {
                 "run": cell.run.pk,
@@ -86,11 +100,16 @@ def line_record(line: Line) -> dict[str, Any]:
 def overview_table(overview: Overview) -> Table:
     header = ["mean_rank", "method", "method_name", "paper", "leaks"]
     header += [f"{task}{part}" for task in overview.tasks for part in ("", " low", " high")]
-    header += ["external", "uploads"]
-    rows = []
+    header += ["external", "uploads", "deleted", "deleted_on_boards"]
+    rows, deleted = [], overview.deleted.total()
     for line in overview.lines(overview.methods):
         row = [line.mean_rank, *_method(line.run).values(), bool(overview.board.leak)]
         for cell in line.cells.values():
             row += [cell.score.value, cell.score.low, cell.score.high] if cell else [None] * 3
-        rows.append([*row, line.run.external, line.uploads or None])
+        rows.append([*row, line.run.external, line.uploads or None, line.deleted, deleted])
     return Table(_file_name("overview", overview.metric, board=overview.board), header, rows)
+
+
+def deleted_table(board: Leaderboard, deleted: QuerySet[DeletedRun]) -> Table:
+    rows = deleted.values_list(*DELETED_COLUMNS.values())
+    return Table(_file_name("deleted runs", board=board), list(DELETED_COLUMNS), rows)

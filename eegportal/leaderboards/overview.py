@@ -1,7 +1,7 @@
 """Methods × tasks, for one dataset, protocol and seed."""
 
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -30,6 +30,8 @@ class Line:
     """The one that lends the configuration its name."""
     mean_rank: float | None
     cells: dict[str, Cell | None]
+    deleted: int
+    """How many of its runs were deleted, on any task."""
 
     @property
     def uploads(self) -> int:
@@ -72,6 +74,7 @@ class Overview:
         for pk, task, digest, paper, value in found:
             self._runs[digest][task], scores[task][digest] = pk, round(value, PRECISION)
             papers.setdefault(digest, paper)
+        self.deleted = Counter(board.deleted_on_any_task().values_list("method_digest", flat=True))
         self._best = {task: max(column.values()) for task, column in scores.items()}
 
         methods = {} if board.leak else {task: set(column) for task, column in scores.items()}
@@ -101,5 +104,5 @@ class Overview:
                 rank = self._ranks.get(digest, {}).get(task)
                 cells[task] = Cell(found[pk].run, score, rank, shade)
             first = found[min(self._runs[digest].values())].run
-            lines.append(Line(first, self.mean_ranks.get(digest), cells))
+            lines.append(Line(first, self.mean_ranks.get(digest), cells, self.deleted[digest]))
         return lines

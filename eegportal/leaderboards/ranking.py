@@ -18,6 +18,8 @@ class Row(Result):
     """Against the leader, adjusted. None for the leader and where there was no test."""
     counterpart: Score | None
     """The same configuration's score on the board's counterpart."""
+    deleted: int
+    """How many of the configuration's runs on the board were deleted."""
 
     @property
     def tied_with_leader(self) -> bool | None:
@@ -55,7 +57,8 @@ class Ranking:
         rows = [
             (pk, ranks.get(pk), p_values.get(pk), others.get(digest)) for pk, digest, *_ in entries
         ]
-        whole = (self.board.dataset.key, self.metric, self.standings.uploads, bool(others))
+        attempts = (self.standings.uploads, self.standings.deleted.total())
+        whole = (self.board.dataset.key, self.metric, attempts, bool(others))
         return repr((whole, self.entries[:1], rows, list(names)))
 
     def rows(self, entries: Sequence[Entry]) -> list[Row]:
@@ -72,6 +75,7 @@ class Ranking:
                 self.standings.ranks.get(pk),
                 self.p_values.get(pk),
                 found[others[pk]].scores[self.metric] if pk in others else None,
+                self.standings.deleted[digest],
             )
-            for pk, *_ in entries
+            for pk, digest, *_ in entries
         ]

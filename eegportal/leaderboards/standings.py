@@ -1,9 +1,10 @@
 """A board's configurations in order, and which of them can be told from the leader.
 
 A live board asks every second, and a finished run's scores never change. So the standings are kept
-until another run succeeds, or one is archived or restored.
+until another run succeeds, or one is archived, restored or deleted.
 """
 
+from collections import Counter
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 from uuid import UUID
@@ -12,6 +13,7 @@ from analysis.evaluation.predictions import Predictions
 from analysis.evaluation.significance import against_leader, paired_p
 from eegportal.jobs.models import Status
 from eegportal.leaderboards.boards import Leaderboard
+from eegportal.leaderboards.deletions import tally
 from eegportal.runs.models import Run, RunQuerySet
 
 MAX_TESTED = 50
@@ -42,9 +44,10 @@ class Entry(NamedTuple):
 
 
 class Revision(NamedTuple):
-    """Equal revisions hold the same runs, as runs are deleted only with their dataset."""
+    """Equal revisions hold the same runs, as the number of deleted ones can only grow."""
 
     dataset: UUID
+    deleted: int
     succeeded: int
     archived: frozenset[int]
 
@@ -56,7 +59,11 @@ class Standings:
         self._metric, self._leaks = metric, bool(board.leak)
         columns = ("pk", "method_digest", "paper", metric, "cost", "predictions_file", "external")
         runs = sorted(map(Entry._make, _succeeded(board).values_list(*columns, "created_by")))
-        self.uploads = sum(each.external for each in runs)
+        deleted = list(board.deleted().values_list("method_digest", "external"))
+        self.deleted = Counter(digest for digest, _ in deleted)
+        """By configuration, how many runs were deleted."""
+        self.deletions = tally(board.deleted()) if deleted else []
+        self.uploads = sum(each.external for each in runs) + sum(upload for _, upload in deleted)
         runs = [each for each in runs if each.pk not in revision.archived]
         self.authors = {each.author for each in runs}
         self.by_digest: dict[str, Entry] = {}
@@ -98,7 +105,8 @@ _kept = lru_cache(maxsize=16)(Standings)
 def standings(board: Leaderboard, metric: str) -> Standings:
     runs = _succeeded(board)
     archived = frozenset(runs.filter(archived=True).values_list("pk", flat=True))
-    return _kept(board, metric, Revision(board.dataset.key, runs.count(), archived))
+    revision = Revision(board.dataset.key, board.deleted().count(), runs.count(), archived)
+    return _kept(board, metric, revision)
 
 
 @lru_cache(maxsize=4)

@@ -15,6 +15,7 @@ from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import ACTIVE
 from eegportal.leaderboards import charts, export, findings, forms
 from eegportal.leaderboards.boards import Leaderboard
+from eegportal.leaderboards.deletions import again_after_deletion, tally
 from eegportal.leaderboards.overview import SHADES, Overview
 from eegportal.leaderboards.ranking import Ranking, Row
 from eegportal.runs.charts import zoom_switch
@@ -40,6 +41,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     return _page(request, ("dataset", "protocol", "seed"), _overview)
 
 
+@again_after_deletion
 def _page(
     request: HttpRequest,
     parts: Sequence[str],
@@ -99,11 +101,16 @@ def _board(request: HttpRequest, chosen: Leaderboard, context: Context) -> HttpR
         "busy": bool(waiting),
         "more_pending": 0 if filtered else max(0, len(waiting) - MAX_PENDING),
         "uploads": ranking.standings.uploads,
+        "deleted": ranking.standings.deleted.total(),
+        "deletions": ranking.standings.deletions,
         "alpha": ALPHA,
     }
     if ranking.entries and not chosen.leak:
         context |= _findings(ranking)
-    tables = {"board": lambda: export.board_table(ranking, entries)}
+    tables = {
+        "board": lambda: export.board_table(ranking, entries),
+        "deleted": lambda: export.deleted_table(chosen, chosen.deleted()),
+    }
     return render_page(request, "leaderboards/board.html", context, tables)
 
 
@@ -147,10 +154,15 @@ def _overview(request: HttpRequest, chosen: Leaderboard, context: Context) -> Ht
         "page": page,
         "lines": lines,
         "busy": busy,
+        "deleted": found.deleted.total(),
+        "deletions": tally(chosen.deleted_on_any_task()) if found.deleted else [],
         "shades": SHADES[1:],
         "unit": "Hundredths" if metric.value in COEFFICIENTS else "Points",
     }
     if ranked := [line for line in lines if line.mean_rank][: charts.MAX_RUNS]:
         context["ranks"] = charts.mean_ranks(ranked, len(found.mean_ranks))
-    tables = {"overview": lambda: export.overview_table(found)}
+    tables = {
+        "overview": lambda: export.overview_table(found),
+        "deleted": lambda: export.deleted_table(chosen, chosen.deleted_on_any_task()),
+    }
     return render_page(request, "leaderboards/overview.html", context, tables)

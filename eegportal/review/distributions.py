@@ -16,7 +16,7 @@ from analysis.extraction import cache_key, feature_names
 from analysis.method import Method
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import Status
-from eegportal.runs.feature_cache import is_stored, stored_features
+from eegportal.runs.feature_cache import FeatureCache
 from eegportal.runs.models import Run
 from eegportal.ui.tables import Table
 from eegportal.ui.templatetags.ui import written
@@ -67,7 +67,7 @@ def feature_sets(dataset: Dataset) -> dict[str, FeatureSet]:
                 key = cache_key(step, method.window, data.digest, data.sampling_rate)
                 alone = method.model_copy(update={"extractors": [step]})
                 found[key] = FeatureSet(dataset, data, key, alone)
-    stored = [each for each in found.values() if is_stored(each.key)]
+    stored = [each for each in found.values() if each.key in FeatureCache(dataset)]
     return {each.id: each for each in sorted(stored, key=lambda each: each.title)}
 
 
@@ -96,7 +96,7 @@ class Distribution:
     def of(cls, source: FeatureSet, feature: str) -> Self:
         if feature not in source.names:
             raise InputError(f"“{source.title}” has no feature “{feature}”.", "feature")
-        if not (stored := stored_features(source.key)):
+        if not (stored := FeatureCache(source.dataset).get(source.key)):
             raise InputError(
                 f"The features of “{source.title}” cannot be read from the cache. Run a method "
                 "that uses them again.",

@@ -39,18 +39,18 @@ def start(
 
 def cancel(user: User, run: Run) -> bool:
     """Whether the run was still active."""
-    _require_author(user, run, "cancel")
+    require_author(user, run, "cancel")
     return run.cancel()
 
 
 def rename(user: User, run: Run, name: str) -> None:
     """Without a name, a run goes by its method's."""
-    _require_author(user, run, "rename")
+    require_author(user, run, "rename")
     _store(run, "name", _clean_name(name))
 
 
 def set_archived(user: User, run: Run, archived: bool) -> None:
-    _require_author(user, run, "archive" if archived else "restore")
+    require_author(user, run, "archive" if archived else "restore")
     _store(run, "archived", archived)
 
 
@@ -92,7 +92,7 @@ def delete_comment(user: User, comment: Comment) -> None:
     comment.delete()
 
 
-def _require_author(user: User, run: Run, verb: str) -> None:
+def require_author(user: User, run: Run, verb: str) -> None:
     if not run.editable_by(user):
         raise PermissionDenied(f"Only {run.created_by} or an admin can {verb} run {run.pk}.")
 

@@ -1,42 +1,53 @@
-"""Extracted features, kept in the storage for every later run. The folder is safe to delete."""
+"""Extracted features, kept in the storage for later runs. The folder is safe to delete."""
 
 import logging
 from collections.abc import Callable
+from dataclasses import dataclass
 from zipfile import BadZipFile
 
 import numpy as np
 from django.core.files.storage import default_storage
 
 from analysis.extraction import Extraction
+from eegportal.datasets.models import Dataset
 from eegportal.jobs import storage
 
 logger = logging.getLogger(__name__)
 
 
-def _name(key: str) -> str:
-    return f"features/{key}.npz"  # NPZ, because its checksum shows damage.
+@dataclass(frozen=True)
+class FeatureCache:
+    """All that was extracted from one stored dataset, or from rows that a protocol made of it.
 
+    Datasets with equal digests share nothing here, so that each takes its own features with it.
+    """
 
-def is_stored(key: str) -> bool:
-    return default_storage.exists(_name(key))
+    dataset: Dataset
 
+    def __call__(self, key: str, compute: Callable[[], Extraction]) -> Extraction:
+        if stored := self.get(key):
+            storage.touch(self.name(key))
+            return stored
+        extraction = compute()
+        with storage.writing(self.name(key)) as target:  # Two that race write the same features.
+            np.savez(target, features=extraction.values, seconds=extraction.seconds)
+        if not Dataset.objects.filter(pk=self.dataset.pk).exists():  # Deleted in the meantime.
+            storage.delete_folder(self.dataset.features_folder)
+        return extraction
 
-def stored_features(key: str) -> Extraction | None:
-    """What the cache holds under a key, if it is whole. Nothing is computed."""
-    try:
-        with default_storage.open(_name(key)) as file, np.load(file) as stored:
-            return Extraction(stored["features"], float(stored["seconds"]))
-    except FileNotFoundError:
-        pass
-    except (BadZipFile, EOFError, KeyError, ValueError):
-        logger.warning("The cached features %s are damaged, and are not used.", _name(key))
-    return None
+    def __contains__(self, key: str) -> bool:
+        return default_storage.exists(self.name(key))
 
+    def name(self, key: str) -> str:
+        return f"{self.dataset.features_folder}/{key}.npz"  # NPZ, as its checksum shows damage.
 
-def cached_features(key: str, compute: Callable[[], Extraction]) -> Extraction:
-    if stored := stored_features(key):
-        return stored
-    extraction = compute()
-    with storage.writing(_name(key)) as target:  # Two workers that race write the same features.
-        np.savez(target, features=extraction.values, seconds=extraction.seconds)
-    return extraction
+    def get(self, key: str) -> Extraction | None:
+        """What is held under a key, if it is whole. Nothing is computed."""
+        try:
+            with default_storage.open(self.name(key)) as file, np.load(file) as stored:
+                return Extraction(stored["features"], float(stored["seconds"]))
+        except FileNotFoundError:
+            pass
+        except (BadZipFile, EOFError, KeyError, ValueError):
+            logger.warning("The cached features %s are damaged, and are not used.", self.name(key))
+        return None

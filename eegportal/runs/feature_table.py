@@ -10,7 +10,7 @@ from analysis.arrays import Floats
 from analysis.evaluation.experiment import Board
 from analysis.extraction import cache_key, feature_names
 from eegportal.runs import streaming
-from eegportal.runs.feature_cache import stored_features
+from eegportal.runs.feature_cache import FeatureCache
 from eegportal.runs.models import Run
 from eegportal.runs.replay import Unavailable, board_of, method_of
 from eegportal.ui.tables import Table
@@ -32,7 +32,7 @@ class FeatureTable:
         board, method = board_of(run), method_of(run)
         data, parts = board.dataset, []
         for step in method.extractors:
-            stored = stored_features(
+            stored = FeatureCache(run.dataset).get(
                 cache_key(step, method.window, data.digest, data.sampling_rate)
             )
             if not stored:

@@ -3,10 +3,12 @@ from collections.abc import Iterable
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, Self
+from uuid import UUID
 
 from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db import models
+from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
 
@@ -19,8 +21,8 @@ from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
 from eegportal.jobs import storage
 from eegportal.jobs.lease import Lease, LeaseLost
-from eegportal.jobs.models import Job
-from eegportal.runs.feature_cache import cached_features
+from eegportal.jobs.models import Job, Status
+from eegportal.runs.feature_cache import FeatureCache
 
 NAME_LENGTH = 200
 TAG_LENGTH = 50
@@ -34,6 +36,9 @@ LISTED = (
     *("created_at", "started_at", "finished_at"),
 )
 BOARD = ("dataset", "protocol", "seed", "task")
+
+deleting = Signal()
+"""Sent with ``runs`` that are about to go, so that the apps above can let go of them."""
 
 
 class RunQuerySet(models.QuerySet["Run"]):
@@ -125,7 +130,7 @@ class Run(Job):
 
     @cached_property
     def uploads(self) -> list[int]:
-        """The ids of all uploads under its name to its board, archived or not, oldest first."""
+        """The ids of all uploads under its name to its board, even deleted ones, oldest first."""
         return with_uploads([self])[0].uploads
 
     @property
@@ -146,11 +151,16 @@ class Run(Job):
         with default_storage.open(self.predictions_file) as file:
             return Predictions.load(file)
 
+    @staticmethod
+    def attempt_file(pk: int, lease: UUID | None) -> str:
+        """Named by the lease, so that a worker that has lost it cannot replace the winner's."""
+        return f"predictions/{pk}-{lease}.npz"
+
     def perform(self, lease: Lease) -> None:
         board = Board.plan(self.dataset.load(), self.task, self.protocol, self.seed)
-        result = evaluate(Method.of(**self.definition), board, cached_features, lease.report)
-        # Named by the lease, so that a worker that has lost it cannot replace the winner's file.
-        name = f"predictions/{self.pk}-{self.lease}.npz"
+        method, cache = Method.of(**self.definition), FeatureCache(self.dataset)
+        result = evaluate(method, board, cache, lease.report)
+        name = self.attempt_file(self.pk, self.lease)
         with storage.writing(name) as file:
             result.predictions.save(file)
         try:
@@ -170,6 +180,44 @@ class Report(models.Model):
 
     def __str__(self) -> str:
         return f"Report {self.pk}"
+
+
+class DeletedRun(models.Model):
+    """What a board keeps of a run that was deleted, under the run's own id."""
+
+    COPIED = (
+        *("id", "dataset_id", "task", "protocol", "seed", "external", "status", "accuracy"),
+        *("method_slug", "method_name", "method_digest", "created_by_id", "created_at"),
+    )
+
+    id = models.BigIntegerField(primary_key=True)
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="+", db_index=False)
+    task = models.TextField()
+    protocol = models.CharField(max_length=40)
+    seed = models.PositiveIntegerField()
+
+    method_slug = models.CharField(max_length=100)
+    method_name = models.CharField(max_length=200)
+    method_digest = models.CharField(max_length=64)
+    external = models.BooleanField()
+    status = models.CharField(max_length=10, choices=Status)
+    accuracy = models.FloatField(null=True, blank=True)
+
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField()
+    deleted_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    deleted_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    class Meta:
+        ordering = ["id"]
+        indexes = [models.Index(fields=BOARD, name="deleted_run_board")]
+
+    def __str__(self) -> str:
+        return f"Deleted run {self.pk}"
+
+    @classmethod
+    def of(cls, run: Run, user: User) -> Self:
+        return cls(deleted_by=user, **{name: getattr(run, name) for name in cls.COPIED})
 
 
 class Tag(models.Model):
@@ -215,7 +263,9 @@ def with_uploads(runs: Iterable[Run]) -> list[Run]:
     near = {f"{name}__in": {getattr(run, name) for run in external} for name in same}
     found = defaultdict(list)
     if external:
-        for pk, *key in Run.objects.filter(**near).order_by("id").values_list("pk", *same):
+        kept = Run.objects.filter(**near).order_by().values_list("pk", *same)
+        deleted = DeletedRun.objects.filter(**near).order_by().values_list("pk", *same)
+        for pk, *key in sorted(kept.union(deleted)):
             found[*key].append(pk)
     for run in runs:
         run.uploads = found[attrgetter(*same)(run)] if run.external else []

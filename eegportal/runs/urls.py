@@ -1,14 +1,16 @@
 from django.urls import path
 
-from eegportal.runs import external_views, views
+from eegportal.runs import deletion_views, external_views, views
 
 app_name = "runs"
 urlpatterns = [
     path("", views.run_list, name="list"),
     path("new", views.new, name="new"),
     path("upload", external_views.upload, name="upload"),
+    path("delete", deletion_views.delete_matching, name="delete-matching"),
     path("<int:pk>", views.detail, name="detail"),
     path("<int:pk>/cancel", views.cancel, name="cancel"),
+    path("<int:pk>/delete", deletion_views.delete, name="delete"),
     path("<int:pk>/star", views.star, name="star"),
     path("<int:pk>/archive", views.archive, {"archived": True}, name="archive"),
     path("<int:pk>/restore", views.archive, {"archived": False}, name="restore"),

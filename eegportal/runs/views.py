@@ -32,7 +32,7 @@ from eegportal.runs.forms import (
     TagsForm,
     suggested_tasks,
 )
-from eegportal.runs.models import Run, RunQuerySet, tag_names
+from eegportal.runs.models import DeletedRun, Run, RunQuerySet, tag_names
 from eegportal.runs.submit import submit_again
 from eegportal.ui.choices import switch
 from eegportal.ui.forms import errors_on
@@ -91,7 +91,9 @@ def new(request: HttpRequest) -> HttpResponse:
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     """What is typed is posted here, so that a refusal can show it again on the whole page."""
-    run = get_object_or_404(Run.objects.select_related("dataset", "created_by"), pk=pk)
+    run = Run.objects.select_related("dataset", "created_by").filter(pk=pk).first()
+    if run is None:
+        return _deleted(request, get_object_or_404(DeletedRun, pk=pk))
     user, act = signed_in(request), request.POST.get("act")
     typed: dict[str, forms.Form] = {
         "rename": NameForm(request.POST if act == "rename" else None, initial={"name": run.name}),
@@ -102,12 +104,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         with errors_on(typed[act]):
             return _perform(user, run, act, typed[act].cleaned_data)
 
-    board = {
-        "dataset": run.dataset_id,
-        "task": run.task,
-        "protocol": run.protocol,
-        "seed": run.seed,
-    }
+    board = _board(run)
     comments = run.comments.select_related("author")
     context = {
         "run": run,
@@ -124,6 +121,17 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         context |= _results(request, run) | {"rivals": _rivals(run, board)}
         tables = export.result_tables(run)
     return render_page(request, "runs/detail.html", context, tables)
+
+
+def _board(run: Run | DeletedRun) -> dict[str, Any]:
+    return {"dataset": run.dataset_id, "task": run.task, "protocol": run.protocol, "seed": run.seed}
+
+
+def _deleted(request: HttpRequest, deleted: DeletedRun) -> HttpResponse:
+    context = {"deleted": deleted, "board_query": urlencode(_board(deleted))}
+    # A live page takes an error for a lost connection, and would go on showing the run.
+    status = 200 if "HX-Request" in request.headers else 410
+    return render(request, "runs/deleted.html", context, status=status)
 
 
 def _perform(user: User, run: Run, act: str, typed: dict[str, Any]) -> HttpResponse:

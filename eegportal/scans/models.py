@@ -12,6 +12,8 @@ from django.dispatch import receiver
 from django.urls import reverse
 
 from analysis.arrays import Floats
+from analysis.evaluation.experiment import code_fingerprint
+from analysis.evaluation.protocols import protocol
 from analysis.evaluation.tasks import Task
 from analysis.scanning import scoring
 from analysis.scanning.detector import Detector, seizure_class
@@ -21,7 +23,7 @@ from eegportal.accounts.models import User
 from eegportal.jobs import storage
 from eegportal.jobs.lease import Lease, LeaseLost
 from eegportal.jobs.models import ACTIVE, Job, Status
-from eegportal.runs.feature_cache import cached_features
+from eegportal.runs.feature_cache import FeatureCache
 from eegportal.runs.models import NAME_LENGTH, Run
 from eegportal.runs.replay import method_of
 from eegportal.ui.tables import spreadsheet_cell
@@ -76,6 +78,11 @@ class Scan(Job):
         return f"{self.folder}/signal.f32"
 
     @property
+    def attempt_file(self) -> str:
+        """Named by the lease, so that a worker that has lost it cannot replace the winner's."""
+        return f"{self.folder}/{self.lease}.npy"
+
+    @property
     def files(self) -> list[str]:
         if self.status == Status.SUCCEEDED:
             return [self.signal_file, self.scores_file]
@@ -124,9 +131,14 @@ class Scan(Job):
 
     def perform(self, lease: Lease) -> None:
         detector = detector_of(self.run, self.seizure_class)
-        scanned = detector.scan(self.signal, cached_features, lease.report)
-        # Named by the lease, so that a worker that has lost it cannot replace the winner's file.
-        name = f"{self.folder}/{self.lease}.npy"
+        scanned = detector.scan(self.signal, FeatureCache(self.run.dataset), lease.report)
+        code = code_fingerprint(detector.method, protocol(self.run.protocol))
+        if self.run.report.get("code") != code:
+            scanned.report["warnings"].append(
+                f"The code or a library has changed since run {self.run_id}, so its scores may "
+                "not describe the model that made this scan."
+            )
+        name = self.attempt_file
         with storage.writing(name) as file:
             np.save(file, scanned.scores)
         try:
@@ -143,7 +155,7 @@ class Scan(Job):
 
 @receiver(post_delete, sender=Scan)
 def _delete_files(instance: Scan, **kwargs: Any) -> None:
-    """A signal, because scans also go with their dataset, whose app knows nothing of them."""
+    """A signal, as scans also go with their run or dataset, whose apps know nothing of them."""
     instance.abandon()
 
 

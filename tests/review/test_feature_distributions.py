@@ -8,7 +8,7 @@ from analysis.features.spectral import BandPower
 from analysis.method import Method
 from eegportal.jobs.storage import local_path
 from eegportal.review.distributions import feature_sets
-from eegportal.runs.feature_cache import cached_features
+from eegportal.runs.feature_cache import FeatureCache
 
 
 @pytest.fixture
@@ -16,7 +16,7 @@ def cached(stored_run, dataset):
     run = stored_run([], method={"window": 500})
     stored_run([], method={"window": 500, "classifier": "mlr"})
     stored_run([], method_digest="old", definition={"extractors": ["gone"], "classifier": "lda"})
-    dataset_features(Method.of(**run.definition), dataset.load(), cached_features)
+    dataset_features(Method.of(**run.definition), dataset.load(), FeatureCache(dataset))
     [source] = feature_sets(dataset).values()
     return source
 
@@ -37,10 +37,13 @@ def test_a_features_statistics_come_from_the_cache_alone(cached, api, dataset, m
 
 
 def test_features_that_left_the_cache_are_not_computed_again(cached, browser_client, dataset):
-    url, path = reverse("review:features", args=[dataset.pk]), f"features/{cached.key}.npz"
+    url, path = (
+        reverse("review:features", args=[dataset.pk]),
+        FeatureCache(dataset).name(cached.key),
+    )
     assert "Lower quartile" in browser_client.get(url).text
     local_path(path).write_bytes(b"")
     assert "cannot be read from the cache" in browser_client.get(url).text
     local_path(path).unlink()
-    assert "No features have been extracted yet" in browser_client.get(url).text
+    assert "No features are in the cache" in browser_client.get(url).text
     assert not local_path(path).exists()

@@ -7,7 +7,7 @@ from django.core.management import CommandError, CommandParser
 from analysis.errors import InputError
 from analysis.evaluation.experiment import MAX_SEED
 from analysis.evaluation.tasks import Task
-from analysis.extraction import no_cache
+from analysis.extraction import Cache, no_cache
 from analysis.readers.files import File
 from analysis.scanning import NOTICE
 from analysis.scanning.detector import Detector, seizure_class
@@ -21,7 +21,7 @@ from eegportal.methods import catalog
 from eegportal.portal.command import PortalCommand, open_installation
 from eegportal.portal.output import check_target, write_new
 from eegportal.portal.progress import progress_bar
-from eegportal.runs.feature_cache import cached_features
+from eegportal.runs.feature_cache import FeatureCache
 from eegportal.scans import acts
 from eegportal.scans.models import Findings, Scan, detector_of
 from eegportal.scans.templatetags.scans import clock
@@ -78,14 +78,15 @@ class Command(PortalCommand):
             options["seizure_labels"],
             options["trust_size"],
         )
-        detector = self._from_files(options) if options["dataset"] else _from_run(options)
+        detector, cache = (
+            (self._from_files(options), no_cache) if options["dataset"] else _from_run(options)
+        )
         scan = acts.draft(detector, source, rule)
         with tempfile.NamedTemporaryFile() as file, progress_bar() as progress:
             progress("Reading", 0)
             write_signal(source.recording, source.channel, file)
             file.flush()
             signal = Signal(Path(file.name), source.channel.rate, scan.stretches)
-            cache = no_cache if options["dataset"] else cached_features
             scanned = detector.scan(signal, cache, progress)
         scan.run_id, scan.status, scan.progress = options["run"], Status.SUCCEEDED, 1
         scan.scores, scan.report = scanned.scores, scanned.report
@@ -112,11 +113,12 @@ class Command(PortalCommand):
         return Detector(method, data, task, seizure_class(task, options["seizure_class"]), seed)
 
 
-def _from_run(options: dict[str, Any]) -> Detector:
+def _from_run(options: dict[str, Any]) -> tuple[Detector, Cache]:
     if given := [name for name in FOR_A_DATASET if options[name] is not None]:
         raise CommandError(f"--{given[0]} goes with --dataset. A run has its own.")
     open_installation()
-    return detector_of(acts.usable_run(options["run"]), options["seizure_class"])
+    run = acts.usable_run(options["run"])
+    return detector_of(run, options["seizure_class"]), FeatureCache(run.dataset)
 
 
 def _file(path: Path) -> File:

@@ -1,0 +1,182 @@
+"""Removing what killed processes left behind, and keeping the feature cache within its limit.
+
+The storage may be another installation's, as after a mistyped ``DATABASE_URL``. So a file is never
+removed merely because the database does not know it: see `_owns`.
+"""
+
+import logging
+import re
+import shutil
+import threading
+import time
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Self
+
+from django.conf import settings
+from django.core.files.storage import default_storage
+
+from eegportal.datasets.files import NAMES
+from eegportal.datasets.models import Dataset, Import, KnownKey
+from eegportal.jobs import storage
+from eegportal.jobs.models import ACTIVE, Status
+from eegportal.jobs.storage import Stored
+from eegportal.runs.models import Run
+from eegportal.scans.models import Scan
+
+logger = logging.getLogger(__name__)
+
+EVERY_SECONDS = 600
+SETTLED_SECONDS = 3600
+"""Files are written before the row that refers to them, so only older ones can be left over."""
+
+_UUID = r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
+_FOLDER = re.compile(rf"(?:datasets|features|scans|uploads)/{_UUID}(?=/)")
+_RESULT = re.compile(rf"predictions/(?:\d+|external)-{_UUID}\.npz|scans/{_UUID}/{_UUID}\.npy")
+_FEATURES = re.compile(rf"features/{_UUID}/\w+\.npz")
+_FLAT_FEATURES = re.compile(r"features/[0-9a-f]{64}\.npz")
+"""Where the first release kept them. Nothing reads them."""
+
+_due = 0.0
+_sweeper: threading.Thread | None = None
+
+
+@dataclass(frozen=True)
+class References:
+    """What the database says of the storage at one moment."""
+
+    needed: set[str]
+    """The folders and result files that rows refer to, or that running jobs are about to write."""
+    known: set[str]
+    """The datasets' and features' folders that this database has made, needed or not."""
+    settled: float
+    """What has changed since this time may belong to work in flight."""
+
+    @classmethod
+    def now(cls) -> Self:
+        settled, needed = time.time() - SETTLED_SECONDS, set[str]()
+        keys = list(KnownKey.objects.values_list("key", flat=True))
+        for dataset in Dataset.objects.only("key", "status", "same_as"):
+            keys.append(dataset.key)
+            if dataset.status != Dataset.Status.FAILED and dataset.same_as_id is None:
+                needed |= {dataset.folder, dataset.features_folder}
+        waiting = Import.objects.filter(dataset__status=Dataset.Status.IMPORTING)
+        needed |= {job.folder for job in waiting.only("key")}
+        scans = Scan.objects.filter(status__in=(*ACTIVE, Status.SUCCEEDED))
+        for scan in scans.only("key", "lease", "scores_file"):
+            needed |= {scan.folder, scan.scores_file or scan.attempt_file}
+        for pk, lease, name in Run.objects.values_list("pk", "lease", "predictions_file"):
+            needed.add(name or Run.attempt_file(pk, lease))
+        known = {f"{kind}/{key}" for key in keys for kind in ("datasets", "features")}
+        return cls(needed, known, settled)
+
+
+def tidy() -> None:
+    """Call it often. When a sweep is due, it reads the database and leaves the rest to a thread.
+
+    A storage can be slow to answer. The thread holds no connection that a fork could inherit.
+    """
+    global _due, _sweeper
+    if time.monotonic() < _due or (_sweeper and _sweeper.is_alive()):
+        return
+    references = References.now()
+    _due = time.monotonic() + EVERY_SECONDS
+    _sweeper = threading.Thread(target=_try_sweep, args=[references], name="tidying", daemon=True)
+    _sweeper.start()
+
+
+def _try_sweep(references: References) -> None:
+    try:
+        sweep(references)
+    except Exception as error:  # noqa: BLE001  (the thread's outermost frame)
+        logger.warning("The storage could not be tidied: %s", error)
+
+
+def sweep(references: References) -> None:
+    _sweep_home(references)
+    files = [
+        file
+        for kind in ("datasets", "features", "predictions", "scans", "uploads")
+        for file in storage.inventory(kind)
+    ]
+    folders = _by_folder(files)
+    owned = _owns(folders, references)
+    for folder in _unneeded(folders, references):
+        if owned or folder in references.known:
+            storage.delete_folder(folder)
+            del folders[folder]
+    for name, _, changed in files:
+        stray = owned and _RESULT.fullmatch(name) and name not in references.needed
+        if changed < references.settled and (
+            stray or _is_draft(name) or _FLAT_FEATURES.fullmatch(name)
+        ):
+            default_storage.delete(name)
+    _limit([file for held in folders.values() for file in held if _FEATURES.fullmatch(file.name)])
+
+
+def _owns(folders: dict[str, list[Stored]], references: References) -> bool:
+    """Whether the database needs something in the storage, and made every whole dataset there.
+
+    The first alone is too little: a wrong database soon has a demo of its own in the storage.
+    """
+    for folder, held in folders.items():
+        whole = {f"{folder}/{name}" for name in NAMES} <= {file.name for file in held}
+        if whole and folder.startswith("datasets/") and folder not in references.known:
+            if _is_settled(held, references):
+                logger.warning(
+                    "The storage holds %s, which this database did not make, so files that it does "
+                    "not know are left alone. Check DATABASE_URL and EEGPORTAL_STORAGE. If both "
+                    "are right, move that folder away.",
+                    folder,
+                )
+            return False
+    return not references.needed.isdisjoint(folders)
+
+
+def _limit(features: list[Stored]) -> None:
+    """The least recently used go first."""
+    excess = sum(file.size for file in features) - settings.FEATURE_CACHE_MEGABYTES * 1e6
+    for file in sorted(features, key=lambda file: file.changed):
+        if excess <= 0:
+            return
+        default_storage.delete(file.name)
+        excess -= file.size
+
+
+def _sweep_home(references: References) -> None:
+    """This host's copies of an object store's files, and its unfinished downloads."""
+    copies = list(storage.copies())
+    for folder in _unneeded(_by_folder(copies), references):
+        storage.delete_copies(folder)
+    for name, _, changed in copies:
+        if changed < references.settled and _is_draft(name):
+            storage.delete_copies(name)
+    for partial in settings.HOME.glob("downloads/.partial-*"):
+        with suppress(FileNotFoundError):
+            if partial.stat().st_mtime < references.settled:
+                shutil.rmtree(partial)
+
+
+def _by_folder(files: list[Stored]) -> dict[str, list[Stored]]:
+    folders = defaultdict(list)
+    for file in files:
+        if found := _FOLDER.match(file.name):
+            folders[found[0]].append(file)
+    return folders
+
+
+def _unneeded(folders: dict[str, list[Stored]], references: References) -> list[str]:
+    return [
+        folder
+        for folder, held in folders.items()
+        if folder not in references.needed and _is_settled(held, references)
+    ]
+
+
+def _is_settled(files: list[Stored], references: References) -> bool:
+    return all(file.changed < references.settled for file in files)
+
+
+def _is_draft(name: str) -> bool:
+    return bool(storage.DRAFT.fullmatch(name.rpartition("/")[2]))
