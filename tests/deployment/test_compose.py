@@ -87,8 +87,8 @@ def test_web_and_worker_share_only_database_broker_and_bucket(postgres, redis, s
         for process in running.values():
             stack.callback(process.wait)
             stack.callback(process.terminate)
-        assert "no issues (0 silenced)" in eegportal("check", "--deploy")
         wait_for(lambda: healthy("web") and healthy("worker"), "the health checks")
+        assert "no issues (0 silenced)" in eegportal("check", "--deploy")
         with psycopg.connect(database) as connection:
             applied = connection.execute("SELECT app, name FROM django_migrations").fetchall()
         assert len(applied) == len(set(applied))
