@@ -55,5 +55,11 @@ document.addEventListener("htmx:afterRequest", ({ detail }) => {
   if (detail.successful) document.getElementById("offline").hidden = true;
 });
 for (const failure of ["htmx:sendError", "htmx:responseError"]) {
-  document.addEventListener(failure, () => (document.getElementById("offline").hidden = false));
+  document.addEventListener(failure, ({ detail: { xhr } }) => {
+    const notice = document.getElementById("offline");
+    const explained = xhr.status > 500 && xhr.getResponseHeader("Content-Type") === "application/json";
+    notice.dataset.usual ??= notice.textContent;
+    notice.textContent = (explained && JSON.parse(xhr.responseText).detail) || notice.dataset.usual;
+    notice.hidden = false;
+  });
 }
