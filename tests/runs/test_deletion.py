@@ -49,13 +49,13 @@ def test_a_run_takes_all_of_its_own_and_the_last_one_takes_the_features(
     acts.add_comment(user, finished, "Hm.")
     last, features = queue(), finished.dataset.features_folder
     with committing():
-        assert api.delete(f"/runs/{finished.pk}").status_code == 204
+        assert api.send("DELETE", f"/runs/{finished.pk}").status_code == 204
     assert not default_storage.exists(finished.predictions_file)
     assert not any(model.objects.exists() for model in (Report, Tag, Comment))
     assert "was deleted by member" in api.get(f"/runs/{finished.pk}").json()["detail"]
     assert list(storage.walk(features))
     with committing():
-        api.delete(f"/runs/{last.pk}")
+        api.send("DELETE", f"/runs/{last.pk}")
     assert not list(storage.walk(features))
 
 
@@ -66,7 +66,7 @@ def test_a_worker_whose_run_is_deleted_ends_quietly_and_leaves_no_file(
     run, evaluate, before = queue(), models.evaluate, set(storage.walk("predictions"))
 
     def interrupted(*args):
-        assert api.delete(f"/runs/{run.pk}").status_code == 204
+        assert api.send("DELETE", f"/runs/{run.pk}").status_code == 204
         if fails:
             raise MemoryError
         return evaluate(*args)
@@ -83,11 +83,11 @@ def test_a_filtered_list_loses_only_the_callers_runs_and_only_once_they_are_coun
     staying = {queue(tags=["x"], by=other).pk, queue().pk}
     queue(tags=["x"]), queue(tags=["x"])
     for query in ("tag=x", "tag=x&count=3"):
-        refused = api.delete(f"/runs?{query}")
+        refused = api.send("DELETE", f"/runs?{query}")
         assert (refused.status_code, "count=2" in refused.json()["detail"]) == (409, True)
     for query in ("tags=x&count=3", "tag=&count=3"):
-        assert api.delete(f"/runs?{query}").status_code == 422
-    answer = api.delete("/runs?tag=x&count=2").json()
+        assert api.send("DELETE", f"/runs?{query}").status_code == 422
+    answer = api.send("DELETE", "/runs?tag=x&count=2").json()
     assert answer == {"deleted": 2, "not_yours": 1, "scanned_by_others": 0}
     assert set(Run.objects.ids()) == staying
 
@@ -113,12 +113,12 @@ def test_scans_go_only_on_request_and_anothers_only_by_an_admin(
     scanner, route = ApiClient(ApiToken.issue(other)), f"/runs/{finished.pk}"
     assert scanner.upload("/scans", run=finished.pk, file=noise_upload()).status_code == 201
     signal = Scan.objects.get().signal_file
-    assert api.delete(f"{route}?with_scans=true").status_code == 403
-    assert api.delete("/runs?count=0&with_scans=true").json()["scanned_by_others"] == 1
-    assert admin_api.delete(route).status_code == 409
+    assert api.send("DELETE", f"{route}?with_scans=true").status_code == 403
+    assert api.send("DELETE", "/runs?count=0&with_scans=true").json()["scanned_by_others"] == 1
+    assert admin_api.send("DELETE", route).status_code == 409
     assert not DeletedRun.objects.exists()
     with committing():
-        assert admin_api.delete(f"{route}?with_scans=true").status_code == 204
+        assert admin_api.send("DELETE", f"{route}?with_scans=true").status_code == 204
     assert not default_storage.exists(signal)
 
 
@@ -126,10 +126,10 @@ def test_a_sweep_loses_a_deleted_run_and_goes_with_its_last(api, browser_client,
     methods = ["liang-lda", "ozer-pca-mlr"]
     route = f"/sweeps/{api.post('/sweeps', dataset=dataset.pk, methods=methods).json()['id']}"
     first, second = Run.objects.ids()
-    api.delete(f"/runs/{first}")
+    api.send("DELETE", f"/runs/{first}")
     assert [each["run"] for each in api.get(f"{route}/results").json()["items"]] == [second]
     assert browser_client.get(route).status_code == 200
-    api.delete(f"/runs/{second}")
+    api.send("DELETE", f"/runs/{second}")
     assert api.get(route).status_code == 404
 
 
@@ -138,7 +138,7 @@ def test_a_board_shows_its_deleted_runs_wherever_it_is_read(
 ):
     board = board_of(finished)
     assert browser_client.get("/", board).status_code == 200  # Its standings are now kept.
-    admin_api.delete(f"/runs/{finished.pk}")
+    admin_api.send("DELETE", f"/runs/{finished.pk}")
     assert "1 run was deleted from this board" in browser_client.get("/", board).text
     again = queue("ozer-pca-mlr", task=finished.task)
     work()
@@ -167,7 +167,7 @@ def test_deleted_uploads_keep_their_numbers(api, finished):
         return api.upload("/runs/external", **board, name="Mine", file=io.BytesIO(text)).json()
 
     first = upload()["id"]
-    api.delete(f"/runs/{first}")
+    api.send("DELETE", f"/runs/{first}")
     second = upload()
     assert second["uploads"] == [first, second["id"]]
     [row] = api.get("/leaderboard", **board, paper="external").json()["items"]
@@ -187,7 +187,7 @@ def test_a_board_that_loses_a_run_while_it_is_read_still_answers(api, user, fini
 
 def test_no_run_takes_a_deleted_ones_id_after_a_restore(api, queue):
     last = queue().pk
-    api.delete(f"/runs/{last}")
+    api.send("DELETE", f"/runs/{last}")
     with connection.cursor() as cursor:  # As in a new database.
         cursor.execute("DELETE FROM sqlite_sequence WHERE name = 'runs_run'")
     call_command("migrate", verbosity=0)
