@@ -4,12 +4,13 @@ from typing import Any
 
 from sklearn.base import BaseEstimator
 
-from analysis import presets, registry
+# `loaded` comes first, as it notes the source of all that is imported after it.
+from analysis import loaded, presets, registry  # noqa: F401
 from analysis.features.base import Extractor
 from analysis.model import MethodClassifier
-from analysis.registry import register
+from analysis.registry import Added, register
 
-__all__ = ["Extractor", "build", "classifier", "extractor", "register"]
+__all__ = ["Added", "Extractor", "build", "classifier", "extractor", "register"]
 
 
 def build(slug: str, sampling_rate: float) -> MethodClassifier:

@@ -13,6 +13,7 @@ from analysis.errors import InputError
 from analysis.features.base import split_windows
 from analysis.insights import Insight
 from analysis.method import ExtractorStep, Method, digest_of
+from analysis.provenance import code_of
 
 BLOCK_SAMPLES = 2**19
 """Segments are extracted in blocks of about this size, to bound memory and to report progress."""
@@ -89,7 +90,8 @@ def feature_names(method: Method, samples: int, sampling_rate: float) -> list[st
 def cache_key(step: ExtractorStep, window: int | None, digest: str, sampling_rate: float) -> str:
     """Covers all that one extractor's features depend on. ``digest`` is the dataset's."""
     version = step.build(sampling_rate=sampling_rate).version
-    return digest_of([digest, window, step.model_dump(), version])
+    code = code_of([step], split_windows.__module__, alone=(__name__,))
+    return digest_of([digest, window, step.identity, version, code])
 
 
 def dataset_features(

@@ -2,14 +2,17 @@
 
 import hashlib
 import json
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 from sklearn.utils.validation import has_fit_parameter
 
 from analysis import registry
 from analysis.errors import InputError
+
+_STORED = {"stored": True}
 
 
 def digest_of(value: Any) -> str:
@@ -26,6 +29,8 @@ class Step(BaseModel):
 
     name: str
     params: dict[str, Any] = {}
+    _unstored: frozenset[str] = frozenset()
+    """Parameters that the component has gained since this step was stored."""
 
     @model_validator(mode="before")
     @classmethod
@@ -33,13 +38,33 @@ class Step(BaseModel):
         return {"name": value} if isinstance(value, str) else value
 
     @model_validator(mode="after")
-    def _write_out_defaults(self) -> Self:
+    def _write_out_defaults(self, info: ValidationInfo) -> Self:
+        if info.context == _STORED:
+            self._unstored = frozenset(self.component.defaults.keys() - self.params.keys())
         self.params = self.component.complete(self.params)
         return self
 
     @property
     def component(self) -> registry.Component:
         return registry.component(self.kind, self.name)
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """What digests cover: all but the later parameters that still have their defaults."""
+        return self._without_defaults_of(self.component.added | self._unstored)
+
+    @property
+    def definition(self) -> dict[str, Any]:
+        return self._without_defaults_of(self._unstored - self.component.added)
+
+    def _without_defaults_of(self, names: frozenset[str]) -> dict[str, Any]:
+        defaults = self.component.defaults
+        params = {
+            name: value
+            for name, value in self.params.items()
+            if name not in names or value != defaults[name]
+        }
+        return {"name": self.name, "params": params}
 
     def build(self, **context: Any) -> Any:
         return self.component.build(self.params, **context)
@@ -75,9 +100,30 @@ class Method(BaseModel):
         """A method from plain values, where a step is a name or ``{"name":, "params":}``."""
         return cls.model_validate(parts)
 
+    @classmethod
+    def stored(cls, definition: Mapping[str, Any]) -> Self:
+        """From a `definition`. It keeps its digest even if a parameter was added with no mark."""
+        return cls.model_validate(definition, context=_STORED)
+
+    @property
+    def definition(self) -> dict[str, Any]:
+        """For storing. Defaults are written out, so a change to one leaves its meaning alone."""
+        return self._dump(lambda step: step.definition)
+
     @property
     def digest(self) -> str:
-        return digest_of(self.model_dump(mode="json"))
+        return digest_of(self._dump(lambda step: step.identity))
+
+    def _dump(self, of: Callable[[Step], dict[str, Any]]) -> dict[str, Any]:
+        return self.model_dump(mode="json") | {
+            "extractors": [of(step) for step in self.extractors],
+            "reducer": of(self.reducer) if self.reducer else None,
+            "classifier": of(self.classifier),
+        }
+
+    @property
+    def steps(self) -> list[Step]:
+        return [*self.extractors, *filter(None, [self.reducer]), self.classifier]
 
     @property
     def tells_sources(self) -> bool:

@@ -10,6 +10,7 @@ import importlib
 import inspect
 import logging
 import pkgutil
+import sys
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -19,6 +20,7 @@ from typing import Any, Literal, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, create_model
 
+from analysis import loaded, refusals
 from analysis.errors import InputError
 from analysis.features.base import Extractor
 
@@ -43,12 +45,23 @@ _METHODS: dict[Kind, list[tuple[str, ...]]] = {
 
 
 @dataclass(frozen=True)
+class Added:
+    """Marks a parameter that a component gained after people began to store methods with it.
+
+    Write ``Annotated[int, Field(…), Added()] = 0``. The default must be what the component did
+    before, and can never change: digests leave the parameter out while it has that value.
+    """
+
+
+@dataclass(frozen=True)
 class Component:
     kind: Kind
     name: str
     title: str
     summary: str
     factory: Callable[..., Any]
+    module: str = ""
+    """The one that registered it."""
 
     @cached_property
     def _arguments(self) -> Mapping[str, inspect.Parameter]:
@@ -65,6 +78,16 @@ class Component:
         config = ConfigDict(extra="forbid", allow_inf_nan=False, validate_default=True)
         return create_model(self.title, __config__=config, **fields)
 
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        return self.complete({})
+
+    @cached_property
+    def added(self) -> frozenset[str]:
+        """The parameters that are marked `Added`."""
+        fields = self.schema.model_fields
+        return frozenset(name for name, each in fields.items() if Added() in each.metadata)
+
     def complete(self, params: Mapping[str, Any]) -> dict[str, Any]:
         """``params``, checked and with every default written out."""
         try:
@@ -76,7 +99,8 @@ class Component:
                 known = ", ".join(self.schema.model_fields) or "none"
                 message = f"{self.name} has no parameter “{name}”. It has: {known}."
             else:
-                message = f"{self.name}, parameter {name}: {problem['msg']}."
+                same = [each for each in error.errors() if each["loc"][0] == name]
+                message = f"{self.name}, parameter {name}: {refusals.causes(same)}"
             raise InputError(message, name) from None
 
     def build(self, params: Mapping[str, Any], **context: Any) -> Any:
@@ -104,13 +128,14 @@ _discovered = threading.Event()
 
 def register(kind: Kind, name: str, title: str, summary: str) -> Callable[[Factory], Factory]:
     """Make the decorated class or function a component. ``summary`` is a sentence or two."""
+    module = sys._getframe(1).f_globals["__name__"]
 
     def add(factory: Factory) -> Factory:
         if kind not in get_args(Kind):
             raise ValueError(f"A component is an extractor, reducer or classifier, not a {kind}.")
         if (kind, name) in _components:
             raise ValueError(f"There already is a {kind} named {name}.")
-        _components[kind, name] = Component(kind, name, title, summary, factory)
+        _components[kind, name] = Component(kind, name, title, summary, factory, module)
         return factory
 
     return add
@@ -121,7 +146,7 @@ def _discover() -> None:
         if _discovered.is_set():  # Also while a plug-in that asks for a component is loading.
             return
         for package in map(importlib.import_module, PACKAGES):
-            for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
+            for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
                 importlib.import_module(module.name)
         _discovered.set()
         points = sorted(entry_points(group=GROUP), key=lambda point: point.value)
@@ -133,6 +158,7 @@ def _load(point: EntryPoint) -> Plugin:
     package, version = (point.dist.name, point.dist.version) if point.dist else (point.name, "")
     before = set(_components)
     try:
+        loaded.watch(point.module.partition(".")[0])
         point.load()
         added = [each for key, each in _components.items() if key not in before]
         for each in added:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 from pydantic import Field
 from scipy.special import expit
@@ -15,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from analysis.arrays import Array, Floats, Ints
 from analysis.classifiers.knee import KneeThreshold, UseKnee
 from analysis.classifiers.scaled import Scaled
+from analysis.compiled import njit
 from analysis.insights import Curves, Insight
 from analysis.registry import register
 from analysis.scaling import Scaling

@@ -7,10 +7,10 @@ row numbers, each line ascending in its feature. `divide` keeps the children's l
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.special import xlogy
 
 from analysis.arrays import Floats, Ints
+from analysis.compiled import njit
 
 MAX_SMALLEST_SIDE = 25
 GAIN_SLACK = 1e-3

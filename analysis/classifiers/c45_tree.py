@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numba import njit
 from scipy.special import ndtri
 
 from analysis.arrays import Floats, Ints
 from analysis.classifiers.c45_split import best_split, divide, sort_rows
+from analysis.compiled import njit
 
 LEAF = -1
 PRUNING_SLACK = 0.1

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.special import ndtri
 
 from analysis.arrays import Array, Floats, Ints
 from analysis.classifiers.c45_split import sort_rows
 from analysis.classifiers.c45_tree import LEAF, Tree
 from analysis.classifiers.j48 import J48
+from analysis.compiled import njit
 from analysis.registry import register
 
 SIGNIFICANCE = 0.05

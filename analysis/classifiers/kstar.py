@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Annotated, Self
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 from pydantic import Field
 from sklearn.utils.multiclass import check_classification_targets
@@ -12,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from analysis.arrays import Floats, Ints
 from analysis.classifiers.probabilistic import ProbabilisticClassifier
+from analysis.compiled import njit
 from analysis.registry import register
 
 STEPS = 8

@@ -7,9 +7,9 @@ A model is a (classes, features + 1) array of weights, with the intercepts last.
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from analysis.arrays import Floats, Ints
+from analysis.compiled import njit
 
 MAX_RESPONSE = 3.0
 """Working responses are clipped to this size, which keeps badly fitted rows from dominating."""

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
@@ -13,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from analysis.arrays import Floats, Ints
 from analysis.classifiers.c45_split import sort_rows
 from analysis.classifiers.probabilistic import ProbabilisticClassifier
+from analysis.compiled import njit
 from analysis.registry import register
 
 LEAST_WEIGHT = 1e-4

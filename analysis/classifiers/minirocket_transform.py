@@ -9,9 +9,9 @@ from itertools import combinations
 from typing import Self
 
 import numpy as np
-from numba import njit
 
 from analysis.arrays import Array, Floats, Ints
+from analysis.compiled import njit
 
 TAPS = 9
 KERNELS = np.array(list(combinations(range(TAPS), 3)))

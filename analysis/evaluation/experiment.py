@@ -4,8 +4,6 @@ import functools
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib.metadata import version
-from platform import python_version
 from typing import Any, Self
 
 import numpy as np
@@ -18,14 +16,14 @@ from analysis.evaluation.folds import Fold, Protocol
 from analysis.evaluation.predictions import Predictions
 from analysis.evaluation.report import score
 from analysis.evaluation.tasks import Task
-from analysis.extraction import Cache, dataset_features, no_cache
+from analysis.extraction import Cache, cache_key, dataset_features, no_cache
 from analysis.insights import merge
-from analysis.method import Method
+from analysis.method import Method, digest_of
 from analysis.model import Decisions, FeatureModel
-from analysis.registry import plugins
+from analysis.provenance import PACKAGES as PACKAGES
+from analysis.provenance import code_of, versions
 
 MAX_SEED = 2**31 - 1
-PACKAGES = ("eegportal", "numba", "numpy", "pywavelets", "scikit-learn", "scipy")
 
 Progress = Callable[[str, float], None]
 """Receives the current stage and the fraction of the whole that is done. It may raise to stop."""
@@ -78,7 +76,7 @@ class Board:
 class Result:
     predictions: Predictions
     report: dict[str, Any]
-    """Scores, timings and package versions, as plain JSON."""
+    """Scores, timings, package versions and the code's fingerprint, as plain JSON."""
 
 
 def evaluate(
@@ -111,17 +109,25 @@ def evaluate(
         "folds": time.perf_counter() - extracted,
     }
     report["cost"] = features.seconds + report["timings"]["folds"]
-    report["versions"] = dict(_versions())
-    used = {step.name for step in (*method.extractors, method.reducer, method.classifier) if step}
-    for plugin in plugins():
-        if used.intersection(plugin.components):
-            report["versions"][plugin.package] = plugin.version
+    report["versions"] = versions(method.steps)
+    report["code"] = code_fingerprint(method, board.protocol)
+    report["feature_keys"] = [
+        cache_key(step, method.window, dataset.digest, dataset.sampling_rate)
+        for step in method.extractors
+    ]
     return Result(predictions, report)
 
 
-@functools.cache
-def _versions() -> dict[str, str]:
-    return {"python": python_version()} | {name: version(name) for name in PACKAGES}
+def code_fingerprint(method: Method, protocol: Protocol) -> str:
+    """Of all the code with which this process splits, extracts, fits and scores such a run."""
+    modules, arguments = [__name__], []
+    for function in filter(None, (protocol.split, protocol.prepare)):
+        if isinstance(function, functools.partial):
+            modules.append(function.func.__module__)
+            arguments.append([function.args, function.keywords])
+        else:
+            modules.append(function.__module__)
+    return digest_of([code_of(method.steps, *modules), arguments])
 
 
 def _collect(board: Board, decisions: list[Decisions]) -> Predictions:

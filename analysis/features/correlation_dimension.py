@@ -4,9 +4,9 @@ Grassberger and Procaccia, Physica D 9, 189 (1983).
 """
 
 import numpy as np
-from numba import njit
 
 from analysis.arrays import Floats, Ints
+from analysis.compiled import njit
 from analysis.features.embedding import Lags, lags_of, span, squared_distances
 
 SCALING_REGION = (0.001, 0.1)

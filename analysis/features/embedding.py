@@ -5,9 +5,9 @@ Mathematics 898, 366 (1981).
 """
 
 import numpy as np
-from numba import njit
 
 from analysis.arrays import Floats
+from analysis.compiled import njit
 
 Lags = tuple[np.uint64, ...]
 

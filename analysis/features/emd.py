@@ -1,9 +1,9 @@
 """Empirical mode decomposition. Huang et al., Proc. R. Soc. Lond. A 454, 903 (1998)."""
 
 import numpy as np
-from numba import njit
 
 from analysis.arrays import Floats, Ints
+from analysis.compiled import njit
 from analysis.features.spline import cubic_spline
 
 MIRRORED = 2

@@ -1,9 +1,9 @@
 """The largest Lyapunov exponent: how fast neighbouring states drift apart."""
 
 import numpy as np
-from numba import njit
 
 from analysis.arrays import Array, Floats
+from analysis.compiled import njit
 from analysis.features.embedding import Lags, lags_of, span, squared_distances
 
 NO_NEIGHBOUR = np.iinfo(np.int64).max

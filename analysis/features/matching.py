@@ -6,9 +6,9 @@ such sets compares about 60 pairs of templates in one instruction, exactly and i
 """
 
 import numpy as np
-from numba import njit
 
 from analysis.arrays import Array, Floats, Ints
+from analysis.compiled import njit
 
 WORD = 64
 MAX_LENGTH = 32

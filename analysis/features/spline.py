@@ -1,9 +1,9 @@
 """Cubic-spline interpolation, for envelopes so short that SciPy's overhead would dominate."""
 
 import numpy as np
-from numba import njit
 
 from analysis.arrays import Floats, Ints
+from analysis.compiled import njit
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

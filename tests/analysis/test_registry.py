@@ -30,8 +30,8 @@ def test_an_unknown_component_is_refused_with_the_choices():
     [
         ("tapir", "hann", "no parameter “tapir”. It has: bands, width, taper"),
         ("sampling_rate", 1, "no parameter “sampling_rate”"),
-        ("bands", 0, "greater than or equal to 1"),
-        ("bands", 1.5, "valid integer"),
+        ("bands", 0, "Give at least 1."),
+        ("bands", 1.5, "a whole number"),
         ("width", float("nan"), "finite"),
         ("taper", "square", "'hann'"),
     ],
