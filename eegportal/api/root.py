@@ -10,6 +10,7 @@ from ninja.errors import AuthenticationError, ValidationError
 from ninja.renderers import JSONRenderer
 from pydantic_core import to_json
 
+from analysis import refusals
 from analysis.errors import InputError
 from eegportal.api import (
     account,
@@ -72,9 +73,8 @@ def refuse_shape(request: HttpRequest, error: ValidationError) -> HttpResponse:
     problems = []
     for each in error.errors:
         sent_as, *path = each["loc"]  # "body", "query" and so on come first.
-        field = ".".join(str(part) for part in path if part != "body") or sent_as
-        problems.append(f"{field}: {each['msg'].removeprefix('Value error, ').rstrip('.')}.")
-    return api.create_response(request, {"detail": " ".join(problems)}, status=422)
+        problems.append(each | {"loc": [part for part in path if part != "body"] or [sent_as]})
+    return api.create_response(request, {"detail": refusals.sentences(problems)}, status=422)
 
 
 @api.exception_handler(AuthenticationError)

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from pydantic import ValidationError
 
+from analysis import refusals
 from analysis.errors import InputError
 from analysis.readers import Options, parse
 from analysis.readers.parsed import Parsed, Progress
@@ -59,10 +60,10 @@ class Choices:
             checked = Options.model_validate(given)
         except ValidationError as error:
             first = error.errors()[0]
-            cause = first["msg"].removeprefix("Value error, ").rstrip(".")
+            cause = refusals.cause(first)
             if first["type"] == "extra_forbidden":
-                cause = "There is no such option"
-            raise InputError(f"{cause}.", str(first["loc"][0]) if first["loc"] else None) from error
+                cause = "There is no such option."
+            raise InputError(cause, str(first["loc"][0]) if first["loc"] else None) from error
         names = {old: clean_name(new, "class_names") for old, new in (class_names or {}).items()}
         if any("\0" in old for old in names):
             raise InputError("Control characters are not allowed.", "class_names")

@@ -1,13 +1,14 @@
 """The composer: a form for the whole method, which holds one form for each step."""
 
 from collections.abc import Mapping
+from itertools import groupby
 from typing import Any, Self
 
 from django import forms
 from django.http import QueryDict
 from pydantic import ValidationError
 
-from analysis import registry
+from analysis import refusals, registry
 from analysis.method import Method
 from eegportal.methods.models import NAME_LENGTH, SUMMARY_LENGTH
 from eegportal.methods.parameters import parameters
@@ -80,9 +81,8 @@ class StepForm(forms.Form):
         try:
             self.component.schema.model_validate(self._params())
         except ValidationError as error:
-            for problem in error.errors():
-                message = problem["msg"].removeprefix("Value error, ").rstrip(".")
-                self.add_error(self._key(problem["loc"][0]), f"{message}.")
+            for name, problems in groupby(error.errors(), lambda each: each["loc"][0]):
+                self.add_error(self._key(name), refusals.causes(problems))
 
     def step(self) -> dict[str, Any] | None:
         return {"name": self.component.name, "params": self._params()} if self.component else None

@@ -5,6 +5,7 @@ from django.db import models
 from django.urls import reverse
 from pydantic import ValidationError
 
+from analysis import refusals
 from analysis.method import Method
 from eegportal.accounts.models import User
 
@@ -39,13 +40,13 @@ class SavedMethod(models.Model):
     @property
     def method(self) -> Method:
         """Only for a method that has no `problem`."""
-        return Method.model_validate(self.definition)
+        return Method.stored(self.definition)
 
     @cached_property
     def problem(self) -> str:
         """Why today's components do not accept the definition. Empty if they do."""
         try:
-            Method.model_validate(self.definition)
+            Method.stored(self.definition)
         except ValidationError as error:
-            return error.errors()[0]["msg"].removeprefix("Value error, ")
+            return refusals.cause(error.errors()[0])
         return ""

@@ -48,7 +48,7 @@ def _fields(name: str, summary: str, method: Method) -> dict[str, object]:
     return {
         "name": clean_name(name, "name", NAME_LENGTH),
         "summary": clean_name(summary, "summary", SUMMARY_LENGTH) if summary.strip() else "",
-        "definition": method.model_dump(mode="json"),
+        "definition": method.definition,
     }
 
 

@@ -39,13 +39,13 @@ def test_the_same_submission_gives_the_same_predictions(api, dataset, work):
     ("fields", "detail"),
     [
         ({"dataset": 99}, "dataset: There is no dataset 99."),
-        ({"dataset": 10**30}, "dataset: Input should be less than"),
+        ({"dataset": 10**30}, "dataset: Give at most"),
         ({"method": "magic"}, "method: There is no method “magic”."),
         ({"task": "healthy vs asleep"}, "task: The dataset has no class “asleep”."),
         ({"protocol": "lucky"}, "protocol: There is no protocol “lucky”."),
         ({"seed": -1}, "seed: "),
         ({"seed": 2**31}, "seed: The seed must be between"),
-        ({"sead": 1}, "sead: Extra inputs are not permitted"),
+        ({"sead": 1}, "sead: There is no such field."),
     ],
 )
 def test_a_bad_submission_is_refused_with_field_and_cause(api, dataset, fields, detail):

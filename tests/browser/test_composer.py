@@ -15,7 +15,7 @@ def test_a_preset_is_cloned_edited_saved_and_run(signed_in, seeded):
     page.get_by_label("Reducer", exact=True).select_option("pca")
     page.get_by_label("Variance", exact=True).fill("0")
     page.get_by_role("button", name="Save method").click()
-    expect(page.get_by_text("Input should be greater than 0.")).to_be_visible()
+    expect(page.get_by_text("Give a number above 0.")).to_be_visible()
     assert serious_findings(page) == []
     page.get_by_label("Variance", exact=True).fill("0.9")
     page.get_by_role("button", name="Save method").click()
