@@ -77,6 +77,7 @@ class DryRun(Schema):
     sweep: Choices
     counts: Counts
     lacking: dict[str, list[str]] = Field(description="By method, the parameters that it skips.")
+    outdated: int = Field(description="New runs that have a result already, but from other code.")
 
 
 class SweepOut(Choices):
@@ -120,7 +121,9 @@ def submit_sweep(request: ApiRequest, body: SweepIn, retry: Header[Idempotency])
     """Queue methods × tasks × a grid, reusing identical runs. If any is refused, none is queued."""
     if body.dry_run:
         plan = _plan(body)
-        return Status(200, {"sweep": plan.sweep, "counts": plan.count(), "lacking": plan.lacking})
+        count = plan.count()
+        found = {"counts": count, "lacking": plan.lacking, "outdated": count.outdated}
+        return Status(200, {"sweep": plan.sweep} | found)
     user = request.auth
     return Status(201, retry.once(user, body, Sweep, lambda: _plan(body).submit(user)))
 

@@ -6,9 +6,11 @@ from dataclasses import astuple, dataclass
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from analysis.errors import InputError
+from analysis.evaluation import protocols
+from analysis.evaluation.experiment import code_fingerprint
 from analysis.evaluation.protocols import KFOLD
 from analysis.papers import papers
 from analysis.papers.claims import Claim, Estimate, Verdict
@@ -16,7 +18,7 @@ from analysis.papers.paper import Paper
 from analysis.papers.preset import Preset
 from eegportal.accounts.models import User
 from eegportal.datasets.bonn import stored_bonn
-from eegportal.jobs.models import ACTIVE, Priority, Status
+from eegportal.jobs.models import Priority, Status
 from eegportal.methods.catalog import Entry
 from eegportal.runs.models import Run
 from eegportal.runs.submit import draft, enqueue, plan
@@ -106,16 +108,27 @@ class Reproduction:
             seed=SEED,
             method_digest__in={key.method_digest for key in self._needed},
         ).exclude(status=Status.CANCELLED)
-        latest = candidates.values_list(*Key._fields).annotate(Max("id"))
-        ids = {Key(*key): pk for *key, pk in latest if Key(*key) in self._needed}
-        found = Run.objects.select_related("stored_report").in_bulk(ids.values())
-        self.runs = {key: found[pk] for key, pk in ids.items()}
+        latest = candidates.values_list(*Key._fields).annotate(
+            last=Max("id"), result=Max("id", filter=Q(status=Status.SUCCEEDED))
+        )
+        ids = {
+            Key(*key): (last, result or last)
+            for *key, last, result in latest
+            if Key(*key) in self._needed
+        }
+        found = Run.objects.select_related("stored_report").in_bulk(set().union(*ids.values()))
+        self.runs = {key: found[last] for key, (last, _) in ids.items()}
+        self._shown = {
+            key: found[result if found[last].is_active else last]
+            for key, (last, result) in ids.items()
+        }
+        """A result stays on show while it is being computed again."""
 
     @cached_property
     def comparisons(self) -> list[Comparison]:
         def figure(claim: Claim, protocol: str) -> Figure:
             key = claim.preset and _key(claim.preset, claim.task, protocol)
-            return Figure(claim, self.runs.get(key) if key else None)
+            return Figure(claim, self._shown.get(key) if key else None)
 
         return [
             Comparison(claim, figure(claim, claim.protocol), figure(claim, KFOLD.name))
@@ -128,10 +141,26 @@ class Reproduction:
         return {verdict: counts[verdict] for verdict in Verdict if counts[verdict]}
 
     @cached_property
+    def outdated(self) -> list[Key]:
+        """The results on show that other code than this process's made."""
+        known = protocols.protocols()
+        return [
+            key
+            for key, run in self._shown.items()
+            if run.status == Status.SUCCEEDED
+            and run.report.get("code")
+            != code_fingerprint(self._needed[key].method, known[key.protocol])
+        ]
+
+    @cached_property
     def missing(self) -> list[Key]:
-        """The runs that were never queued, or did not succeed."""
-        good = (*ACTIVE, Status.SUCCEEDED)
-        return [k for k in self._needed if k not in self.runs or self.runs[k].status not in good]
+        """The runs that were never queued, did not succeed, or were made by other code."""
+        good = {
+            key
+            for key, run in self.runs.items()
+            if run.is_active or (run.status == Status.SUCCEEDED and key not in self.outdated)
+        }
+        return [key for key in self._needed if key not in good]
 
     @property
     def active(self) -> list[Run]:

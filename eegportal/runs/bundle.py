@@ -12,6 +12,7 @@ import numpy as np
 from django.template.loader import render_to_string
 from pydantic import BaseModel, ValidationError
 
+from analysis import refusals
 from analysis.dataset import Dataset
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board
@@ -35,6 +36,8 @@ class BoardFile(BaseModel):
     classes: list[str]
     protocol: str
     seed: int
+    code: str | None = None
+    """The fingerprint of the code that made the run, if it recorded one."""
 
 
 def write(run: Run, file: IO[bytes]) -> None:
@@ -48,6 +51,7 @@ def write(run: Run, file: IO[bytes]) -> None:
         classes=run.classes,
         protocol=run.protocol,
         seed=run.seed,
+        code=run.report.get("code"),
     )
     with ZipFile(file, "w") as archive:
         archive.writestr("README.txt", render_to_string("runs/bundle.txt", {"run": run}))
@@ -94,8 +98,8 @@ class Bundle:
             raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
         except ValidationError as error:
             first = error.errors()[0]
-            where = ".".join(map(str, (error.title, *first["loc"])))
-            raise InputError(f"{path} cannot be repeated. {where}: {first['msg']}") from error
+            cause = refusals.sentences([{**first, "loc": (error.title, *first["loc"])}])
+            raise InputError(f"{path} cannot be repeated. {cause}") from error
         except (BadZipFile, EOFError, KeyError, TypeError, ValueError, zlib.error) as error:
             raise InputError(f"{path} is not a whole run bundle: {error}") from error
         if data.digest != bundle.described.dataset_digest:

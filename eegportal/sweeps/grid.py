@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 
 from analysis import registry
 from analysis.errors import InputError
-from analysis.method import Method, Step
+from analysis.method import Method
 from eegportal.methods.catalog import Entry
 from eegportal.methods.models import NAME_LENGTH
 from eegportal.methods.parameters import Parameter, parameters
@@ -42,7 +42,7 @@ class Axis:
         """The method's value: none if it lacks the component, several if it repeats it."""
         if self.component is None:
             return [method.window]
-        steps = (step for step in _steps(method) if step.component is self.component)
+        steps = (step for step in method.steps if step.component is self.component)
         return [step.params[self.parameter.name] for step in steps]
 
     def checked(self, given: str | list[Any]) -> list[Any]:
@@ -75,10 +75,6 @@ class Axis:
         return stored
 
 
-def _steps(method: Method) -> list[Step]:
-    return [*method.extractors, *filter(None, [method.reducer]), method.classifier]
-
-
 @cache
 def _window_axis() -> Axis:
     shape = _WINDOW.json_schema()["anyOf"][0]
@@ -92,7 +88,7 @@ def _component_axes(component: registry.Component) -> list[Axis]:
 
 def axes(entries: Iterable[Entry]) -> dict[str, Axis]:
     """Whatever at least one of the methods has, by its key."""
-    steps = (step for entry in entries for step in _steps(entry.method))
+    steps = (step for entry in entries for step in entry.method.steps)
     found = [_window_axis(), *(axis for step in steps for axis in _component_axes(step.component))]
     return {axis.key: axis for axis in found}
 
@@ -147,7 +143,7 @@ class Grid:
                 changed[key] = value
             if axis.component is None:
                 method.window = value
-            for step in _steps(method):
+            for step in method.steps:
                 if step.component is axis.component:
                     step.params[axis.parameter.name] = value
         if not changed:

@@ -102,6 +102,27 @@ class Sweep(models.Model):
         """Even a cancelled sweep can, once no other sweep needs the runs that it spared."""
         return self.is_active or (self.tally.active > 0 and self._unshared_runs().exists())
 
+    def runs_on_its_boards(self) -> RunQuerySet:
+        """Whoever made them, unless they are archived."""
+        return Run.objects.filter(
+            dataset=self.dataset_id,
+            protocol=self.protocol,
+            seed=self.seed,
+            task__in=self.tasks,
+            archived=False,
+        )
+
+    @cached_property
+    def outdated(self) -> int:
+        """How many of its new runs had a result already. Only other code makes it pass one over."""
+        new = self.trials.filter(reused=False).values_list("run__task", "run__method_digest")
+        earlier = self.runs_on_its_boards().filter(
+            status=Status.SUCCEEDED,
+            finished_at__lt=self.created_at,
+            method_digest__in=new.values("run__method_digest"),
+        )
+        return len(set(new) & set(earlier.values_list("task", "method_digest")))
+
     def _unshared_runs(self) -> RunQuerySet:
         own = self.trials.filter(reused=False).values("run")
         needed = Trial.objects.filter(run__in=own, sweep__cancelled_at=None).exclude(sweep=self)

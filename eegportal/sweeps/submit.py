@@ -8,12 +8,13 @@ from django.db import transaction
 from django.utils.text import Truncator
 
 from analysis.errors import InputError
-from analysis.evaluation.experiment import Board
+from analysis.evaluation.experiment import Board, code_fingerprint
 from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import ACTIVE, Priority, Status
 from eegportal.methods import catalog
-from eegportal.runs.models import Run
+from eegportal.runs.code import CODE
+from eegportal.runs.models import Run, RunQuerySet
 from eegportal.runs.submit import draft, enqueue, plan
 from eegportal.sweeps.grid import Grid, Setting, shown
 from eegportal.sweeps.models import NAME_LENGTH, Sweep, Trial, take_turn
@@ -43,6 +44,8 @@ class Count:
     reused: int
     merged: int
     """Combinations that need no run of their own, being the same as another in the sweep."""
+    outdated: int = 0
+    """New runs that have a result already, but from other code."""
 
     @property
     def new(self) -> int:
@@ -58,6 +61,8 @@ class Plan:
     drafts: dict[Key, Run]
     lacking: dict[str, list[str]]
     """By a method's slug, the grid's parameters that it does not have."""
+    codes: dict[str, str]
+    """By a method's digest, the fingerprint of the code that would run it now."""
 
     @classmethod
     def of(
@@ -81,7 +86,7 @@ class Plan:
                 "Choose fewer methods, tasks or values."
             )
 
-        trials, drafts = [], dict[Key, Run]()
+        trials, drafts, codes = [], dict[Key, Run](), {}
         for entry in entries:
             for setting in checked.settings(entry):
                 varied = checked.apply(entry, setting)
@@ -89,6 +94,7 @@ class Plan:
                     runs = [draft(dataset, varied, board) for board in boards]
                 except InputError as error:
                     raise InputError(f"“{varied.name}” cannot run. {error}") from None
+                codes[runs[0].method_digest] = code_fingerprint(varied.method, boards[0].protocol)
                 for run in runs:
                     key = Key(run.task, run.method_digest)
                     if key not in drafts or varied is entry:  # A method's own name is the best.
@@ -109,25 +115,27 @@ class Plan:
             },
         )
         lacking = {each.slug: keys for each in entries if (keys := checked.lacked_by(each))}
-        return cls(sweep, trials, drafts, lacking)
+        return cls(sweep, trials, drafts, lacking, codes)
 
     def reusable(self) -> dict[Key, int]:
         """The ids of identical runs: a finished one before one that waits, and then the latest."""
-        found = Run.objects.filter(
-            dataset=self.sweep.dataset,
-            protocol=self.sweep.protocol,
-            seed=self.sweep.seed,
-            method_digest__in={key.method_digest for key in self.drafts},
-            task__in=self.sweep.tasks,
-            status__in=(*ACTIVE, Status.SUCCEEDED),
-            archived=False,
-        ).values_list("status", "id", *Key._fields)
-        best_last = sorted(found, key=lambda row: (row[0] == Status.SUCCEEDED, row[1]))
-        return {Key(*key): pk for _, pk, *key in best_last}
+        alike = self._alike().filter(status__in=(*ACTIVE, Status.SUCCEEDED))
+        found = [
+            (status == Status.SUCCEEDED, pk, Key(task, digest))
+            for status, pk, code, task, digest in alike.values_list(
+                "status", "id", CODE, *Key._fields
+            )
+            if status in ACTIVE or code == self.codes[digest]
+        ]
+        return {key: pk for _, pk, key in sorted(found)}
+
+    def _alike(self) -> RunQuerySet:
+        return self.sweep.runs_on_its_boards().filter(method_digest__in=self.codes)
 
     def count(self) -> Count:
-        runs = len(self.drafts)
-        return Count(runs, len(self.reusable()), len(self.trials) - runs)
+        runs, reusable = len(self.drafts), self.reusable()
+        finished = set(self._alike().filter(status=Status.SUCCEEDED).values_list(*Key._fields))
+        return Count(runs, len(reusable), len(self.trials) - runs, len(finished - set(reusable)))
 
     @transaction.atomic
     def submit(self, user: User) -> Sweep:

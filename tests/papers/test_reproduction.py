@@ -8,7 +8,7 @@ from analysis.presets import preset
 from eegportal.datasets.create import store
 from eegportal.papers.markdown import document
 from eegportal.papers.reproduction import Reproduction
-from eegportal.runs.models import Run
+from eegportal.runs.models import Report, Run
 
 LDA = preset("liang-lda")
 CLAIMS = (
@@ -71,3 +71,17 @@ def test_page_and_api_export_the_same_claims(reproduced, browser_client, api):
     assert rows == browser_client.get("/papers/liang/", {"export": "claims.json"}).json()
     assert rows[0]["ours"] == pytest.approx(100 * Run.objects.get(protocol="liang").accuracy)
     assert browser_client.get("/papers/liang/", {"export": "claims.doc"}).status_code == 404
+
+
+def test_results_of_other_code_stay_on_show_until_they_are_computed_again(
+    reproduced, paper, api, browser_client, work
+):
+    old = Run.objects.get(protocol="liang")
+    Report.objects.filter(run=old).update(content=old.report | {"code": "other"})
+    assert "has changed since 1 of these runs" in browser_client.get("/papers/liang/").text
+    [new] = api.post("/papers/reproduce").json()["runs"]
+    assert api.post("/papers/reproduce").json() == {"runs": []}
+    assert Reproduction(paper).comparisons[0].ours.run == old
+    work()
+    assert Reproduction(paper).comparisons[0].ours.run.pk == new
+    assert "has changed" not in browser_client.get("/papers/liang/").text

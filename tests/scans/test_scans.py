@@ -14,6 +14,7 @@ from eegportal.accounts.models import User
 from eegportal.jobs import storage
 from eegportal.methods import catalog
 from eegportal.runs import acts
+from eegportal.runs.models import Report
 from eegportal.scans.models import Scan
 from tests.scans.recordings import PATIENT, edf
 
@@ -78,6 +79,7 @@ def test_a_scan_is_scored_and_can_be_read_at_another_rule_with_no_new_job(api, s
     assert len(api.get(f"{route}/trace", columns=50).json()["signal"]) == 50
     assert api.get(route, threshold="nan").status_code == 422
     assert api.get("/scans").json()["count"] == 1
+    assert set(Scan.objects.get().files) == set(stored())
 
 
 @pytest.mark.parametrize("reference", [SUMMARY, EVENTS])
@@ -233,3 +235,12 @@ def test_the_command_finds_what_the_api_does(api, submit, work, run, dataset, re
         command("--run", run.pk, "--events", tmp_path / "none" / "events.tsv")
     with pytest.raises(CommandError, match=r"none\.tsv: No such file"):
         command("--run", run.pk, "--reference", tmp_path / "none.tsv")
+
+
+@pytest.mark.parametrize("changed", [False, True])
+def test_a_scan_warns_if_other_code_scored_its_run(submit, work, changed):
+    if changed:
+        Report.objects.update(content=Report.objects.get().content | {"code": "other"})
+    submit()
+    work()
+    assert any("has changed since run" in each for each in Scan.objects.get().warnings) == changed

@@ -4,8 +4,11 @@ import io
 import pytest
 from django.db import IntegrityError
 
+from analysis.evaluation.experiment import code_fingerprint
+from analysis.evaluation.protocols import protocol
+from analysis.method import Method
 from eegportal.jobs.models import Priority
-from eegportal.runs.models import Run
+from eegportal.runs.models import Report, Run
 from eegportal.sweeps import submit
 from eegportal.sweeps.models import Sweep, Trial
 
@@ -15,6 +18,12 @@ SVM = "liang-pca-rbfsvm"
 def two_tasks(dataset):
     a, b, c = list(dataset.classes)[:3]
     return [f"{a} vs {b}", f"{a} vs {c}"]
+
+
+def record_the_code():
+    run = Run.objects.get()
+    code = code_fingerprint(Method.stored(run.definition), protocol(run.protocol))
+    Report.objects.create(run=run, content={"code": code})
 
 
 def statuses():
@@ -73,6 +82,7 @@ def test_a_dry_run_counts_and_says_who_lacks_what_and_stores_nothing(sweep, api,
 )
 def test_only_an_identical_and_sound_run_is_reused(sweep, api, dataset, change, reused):
     api.post("/runs", dataset=dataset.pk, method=SVM)
+    record_the_code()
     Run.objects.update(**change)
     assert sweep({"rbf-svm.c": [2]}).json()["counts"]["reused"] == reused
     assert Run.objects.count() == 2 - reused
@@ -80,6 +90,7 @@ def test_only_an_identical_and_sound_run_is_reused(sweep, api, dataset, change, 
 
 def test_a_finished_run_is_preferred_and_single_runs_are_never_reused(sweep, api, dataset):
     first = api.post("/runs", dataset=dataset.pk, method=SVM).json()["id"]
+    record_the_code()
     Run.objects.update(status="succeeded")
     assert api.post("/runs", dataset=dataset.pk, method=SVM).json()["id"] != first
     [row] = api.get(f"/sweeps/{sweep().json()['id']}/results").json()["items"]
@@ -102,7 +113,8 @@ def test_methods_that_the_grid_makes_equal_share_their_runs(sweep, api):
         ({"grid": {"rbf-svm.c": "nan"}}, "“nan” is not allowed"),
         ({"grid": {"rbf-svm.c": [{"a": "\0"}]}}, "is not allowed"),
         ({"grid": {"rbf-svm.c": []}}, "at least one value"),
-        ({"grid": {"rbf-svm.c": 3}}, "grid.rbf-svm.c"),
+        ({"grid": {"rbf-svm.c": 3}}, "grid.rbf-svm.c: Give a list or text."),
+        ({"grid": {"rbf-svm.c": [1] * 100_000}}, "grid.rbf-svm.c: Give at most 1,000 values."),
         ({"grid": {"window": [8]}}, "whole number ≥ 16"),
         ({"grid": {"window": [256, 99999]}}, "(window=99999)” cannot run. The segments have"),
         ({"grid": {"pca.choose_by": "count, aic"}}, "by AIC only for the classifiers"),

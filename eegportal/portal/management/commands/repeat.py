@@ -30,13 +30,16 @@ class Command(PortalCommand):
             for name, now in result.report["versions"].items()
             if bundle.versions.get(name) != now
         }
+        code = {"then": bundle.described.code, "now": result.report["code"]}
         if options["json"]:
             more = {"metrics": result.report["metrics"], "synthetic": bundle.described.synthetic}
-            found = agreement.model_dump() | more | {"changed_versions": changed}
+            found = agreement.model_dump() | more | {"changed_versions": changed, "code": code}
             self.stdout.write(json.dumps(found, indent=2))
         else:
             self.stdout.write(str(agreement))
             for name, versions in changed.items():
                 self.stdout.write(f"{name} was {versions['then']}, and is {versions['now']} here.")
+            if code["then"] not in (None, code["now"]):
+                self.stdout.write("The code's fingerprint is not the one that the run recorded.")
         if not agreement.same:
             raise SystemExit(DIFFERENT)

@@ -33,6 +33,8 @@ class Command(PortalCommand):
         prepare_installation()
         owner = installation.owner()
         load_bonn(owner, self.note)
+        if outdated := {key for each in chosen for key in Reproduction(each).outdated}:
+            self.note(f"Runs to repeat, as the code or a library has changed: {len(outdated)}.")
         reproduce(owner, chosen, again)
         if active := [run.pk for each in chosen for run in Reproduction(each).active]:
             try:
