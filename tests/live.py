@@ -16,6 +16,11 @@ from tests.services import wait_for
 EEGPORTAL = Path(sys.executable).with_name("eegportal")
 
 
+def survivors(processes):
+    _, alive = psutil.wait_procs(processes, timeout=0)
+    return [each for each in alive if each.status() != psutil.STATUS_ZOMBIE]
+
+
 class Portal:
     def __init__(self, folder, program=EEGPORTAL, **environment):
         self.folder, self.program = Path(folder), program

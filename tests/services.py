@@ -28,15 +28,34 @@ def wait_for(condition, what, seconds=120, pause=0.05):
     return value
 
 
+def certificate(folder):
+    """A self-signed certificate for 127.0.0.1, and so its own authority. Its key is beside it."""
+    path = Path(folder, "certificate.pem")
+    program = shutil.which("openssl") or pytest.skip("needs openssl")
+    options = "req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN=tests"
+    files = ["-out", path, "-keyout", path.with_suffix(".key")]
+    name = ["-addext", "subjectAltName=IP:127.0.0.1"]
+    subprocess.run([program, *options.split(), *name, *files], check=True, capture_output=True)
+    return path
+
+
 class Redis:
-    def __init__(self):
+    """With a `certificate`, it speaks only TLS."""
+
+    def __init__(self, certificate=None):
         self.program = shutil.which("redis-server") or pytest.skip("needs redis-server")
-        self.port = free_port()
+        self.port, self.certificate = free_port(), certificate
         self.url = f"redis://127.0.0.1:{self.port}/0"
+        if certificate:
+            self.url = f"rediss://127.0.0.1:{self.port}/0?ssl_ca_certs={certificate}"
         self.start()
 
     def start(self):
-        options = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        options = ["--bind", "127.0.0.1", "--save", "", "--port", str(self.port)]
+        if self.certificate:
+            options[-1:] = ["0", "--tls-port", str(self.port), "--tls-auth-clients", "no"]
+            key = self.certificate.with_suffix(".key")
+            options += ["--tls-cert-file", self.certificate, "--tls-key-file", key]
         self.process = subprocess.Popen([self.program, *options], stdout=subprocess.DEVNULL)
         wait_for(self._listening, "Redis")
 
@@ -61,6 +80,8 @@ class Postgres:
             shutil.chown(self.folder, self.user)
         options = ["--auth=trust", "--username=portal", "--encoding=UTF8", "--no-sync"]
         assert self._run("initdb", *options).wait() == 0
+        rules = Path(self.folder, "pg_hba.conf")  # Any user but `portal` needs a password.
+        rules.write_text("host all portal all trust\nhost all all all scram-sha-256\n")
         self.start()
 
     def start(self):

@@ -10,7 +10,7 @@ from datetime import timedelta
 
 from django.apps import apps
 from django.conf import settings
-from django.db import transaction
+from django.db import Error, transaction
 from django.db.models import F, Q
 from django.db.models.expressions import Combinable
 from django.db.models.functions import Now
@@ -18,6 +18,7 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from eegportal.celery import app
+from eegportal.jobs import database
 from eegportal.jobs.models import Job, Status
 
 logger = logging.getLogger(__name__)
@@ -41,12 +42,19 @@ def wake_worker() -> None:
     transaction.on_commit(_send)
 
 
+def own_keys() -> dict[str, str]:
+    """The transport option that sets all our keys in Redis apart, from other portals' too."""
+    if not settings.CELERY_BROKER_URL.startswith("redis"):
+        return {}
+    return {"global_keyprefix": f"eegportal:{database.identity()}:"}
+
+
 def _send() -> None:
     try:
-        with app.connection_for_write() as connection:
+        with app.connection_for_write(transport_options=own_keys()) as connection:
             connection.ensure_connection(max_retries=0)
             app.send_task(TASK, connection=connection)
-    except (OperationalError, OSError) as error:
+    except (OperationalError, OSError, Error) as error:
         logger.warning("The broker cannot be reached; the job stays queued. %s", error)
 
 

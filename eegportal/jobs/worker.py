@@ -5,14 +5,26 @@ import os
 from collections.abc import Callable
 
 from celery import Task
-from django.db import InterfaceError, OperationalError
+from celery.signals import celeryd_init
+from django.db import Error, InterfaceError, OperationalError, connection
 
 from analysis.errors import InputError
 from eegportal.celery import app
-from eegportal.jobs import queue
+from eegportal.jobs import database, queue
 from eegportal.jobs.lease import Lease, LeaseLost
 
 logger = logging.getLogger(__name__)
+
+
+@celeryd_init.connect
+def use_own_keys(**_: object) -> None:
+    try:
+        database.wait_for_postgres(logger.warning)
+        app.conf.broker_transport_options.update(queue.own_keys())
+    except Error as error:  # Celery would log it, and go on to read the keys of others.
+        raise SystemExit(f"The database cannot be used: {error}") from error
+    finally:
+        connection.close()  # The pool is about to be forked.
 
 
 @app.task(name=queue.TASK, bind=True)

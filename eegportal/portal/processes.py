@@ -1,15 +1,11 @@
 """The processes that ``eegportal up`` starts and stops."""
 
-import ctypes
 import errno
 import gc
 import os
-import runpy
 import signal
 import socket
-import sys
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 from multiprocessing import get_context
@@ -17,24 +13,16 @@ from typing import cast
 
 import psutil
 from django.conf import settings
-from django.core.files.storage import default_storage, storages
 from django.core.management import CommandError
 from django.db import connections
-from threadpoolctl import threadpool_limits
 
 from analysis.papers import papers
+from eegportal.limits import cores
+from eegportal.portal.child import Program
 
-PR_SET_PDEATHSIG = 1
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 SETTLING_SECONDS = 5
 """A process that ends sooner than this after a restart would only end again."""
 MAX_LOG_BYTES = 10 * 2**20
-# Clients drop an idle connection after some seconds. Were we first, a request could meet the close.
-GUNICORN = ("gunicorn", "eegportal.wsgi", "--threads=16", "--keep-alive=75", "--no-control-socket")
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def listen(port: int) -> socket.socket:
@@ -58,22 +46,14 @@ def preload() -> None:
 class Child:
     """A Python module run in a process group of its own, with its output in a log file.
 
-    It is forked, so that the libraries are loaded once for all processes, and their memory shared.
-    Without ``logged``, its output goes where ours does.
+    On Linux it is forked, so that the libraries are loaded once for all processes, and their memory
+    shared. Without ``logged``, its output goes where ours does.
     """
 
-    def __init__(
-        self,
-        name: str,
-        arguments: Sequence[str],
-        threads: int = 1,
-        logged: bool = True,
-        niceness: int = 0,
-    ) -> None:
+    def __init__(self, name: str, program: Program, logged: bool = True) -> None:
         self.name = name
         self.log = settings.HOME / "logs" / f"{name}.log"
-        self._arguments, self._threads, self._logged = arguments, threads, logged
-        self._niceness = niceness
+        self._program, self._logged = program, logged
         self._restarted = -float("inf")
         self.log.parent.mkdir(exist_ok=True)
         if self.log.exists() and self.log.stat().st_size > MAX_LOG_BYTES:
@@ -111,40 +91,30 @@ class Child:
         psutil.wait_procs(family, timeout=1)
 
     def _start(self) -> None:
-        preload()
-        connections.close_all()
-        gc.freeze()  # Collecting would write to every object, and so unshare its page.
-        self._process = get_context("fork").Process(target=self._main)
+        if settings.START_METHOD == "fork":
+            preload()
+            connections.close_all()
+            gc.freeze()  # Collecting would write to every object, and so unshare its page.
+        self._process = get_context(settings.START_METHOD).Process(  # type: ignore[attr-defined]
+            target=self._program.run, args=[self.log if self._logged else None]
+        )
         self._process.start()
 
-    def _main(self) -> None:
-        os.setpgid(0, 0)  # Not a session: Linux heeds niceness only within one.
-        os.nice(self._niceness)
-        if sys.platform == "linux":
-            ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
-        for number in STOP_SIGNALS:
-            signal.signal(number, signal.SIG_DFL)
-        if self._logged:
-            with self.log.open("ab") as log:
-                os.dup2(log.fileno(), 1)
-                os.dup2(log.fileno(), 2)
-        # An object store's client must not share its parent's sockets.
-        default_storage._wrapped = storages.create_storage(settings.STORAGES["default"])  # type: ignore[attr-defined]
-        if not any(name.endswith("_NUM_THREADS") for name in os.environ):
-            threadpool_limits(self._threads)
-        os.chdir(settings.HOME)
-        sys.argv = list(self._arguments)
-        runpy.run_module(sys.argv[0], run_name="__main__")
+
+def gunicorn(processes: int, *options: str) -> list[str]:
+    """The module that serves the pages, and its arguments."""
+    module = "gunicorn" if settings.START_METHOD == "fork" else "eegportal.portal.unforked"
+    return [
+        *(module, "eegportal.wsgi", f"--workers={processes}", "--threads=16"),
+        # Clients drop an idle connection after seconds. Were we first, a request could meet that.
+        "--keep-alive=75",
+        *("--no-control-socket", *options),
+    ]
 
 
 def web_server(listener: socket.socket) -> Child:
-    arguments = [
-        *GUNICORN,
-        f"--bind=fd://{listener.fileno()}",
-        f"--workers={min(cores(), 2)}",
-        "--graceful-timeout=1",
-    ]
-    return Child("web", arguments)
+    arguments = gunicorn(min(cores(), 2), "--graceful-timeout=1")
+    return Child("web", Program(arguments, listener=listener))
 
 
 def worker(name: str, processes: int, logged: bool) -> Child:
@@ -154,4 +124,4 @@ def worker(name: str, processes: int, logged: bool) -> Child:
         "--without-heartbeat",
     ]
     # Nice, so that pages go first while every core computes.
-    return Child("worker", arguments, max(1, cores() // processes), logged, niceness=10)
+    return Child("worker", Program(arguments, max(1, cores() // processes), niceness=10), logged)

@@ -17,7 +17,8 @@ from eegportal.datasets.acts import discard_abandoned
 from eegportal.jobs import queue
 from eegportal.jobs.models import Worker
 from eegportal.portal import processes
-from eegportal.portal.processes import STOP_SIGNALS
+from eegportal.portal.child import STOP_SIGNALS
+from eegportal.portal.tidying import tidy
 
 logger = logging.getLogger(__name__)
 
@@ -49,7 +50,7 @@ class Supervisor(ExitStack):
         self.tend()
 
     def tend(self) -> None:
-        """Restart what has died, and recover lost jobs when that is due. Call it often."""
+        """Restart what has died, and recover jobs and tidy when that is due. Call it often."""
         for child in self._children:
             if not child.alive:
                 child.restart()
@@ -60,9 +61,12 @@ class Supervisor(ExitStack):
                 self._report_worker()
                 queue.recover()
                 discard_abandoned()
+                tidy()
             except Error as error:
                 logger.warning("The database cannot be reached: %s", error)
                 connection.close()
+            except Exception:  # The outermost frame. A broken storage must not stop the portal.
+                logger.exception("Recovering and tidying failed, and will be tried again.")
 
     def _report_worker(self) -> None:
         # From here and not from Celery's main process, which must hold no connection as it forks.

@@ -1,11 +1,13 @@
 """Leases, limits and Celery. docs/reliability.md gives the reasons."""
 
 import os
+import sys
 from typing import Any
 
-import psutil
 from django.core.exceptions import ImproperlyConfigured
 
+from eegportal.limits import memory_bytes
+from eegportal.redis_url import broker_url
 from eegportal.settings.base import HOME
 
 
@@ -20,7 +22,15 @@ HEARTBEAT_SECONDS = 0.5
 LEASE_SECONDS = _positive("EEGPORTAL_LEASE_SECONDS", 30)
 RECOVERY_SECONDS = min(5.0, LEASE_SECONDS / 3)
 JOB_SECONDS = _positive("EEGPORTAL_JOB_SECONDS", 6 * 3600)
-JOB_MEGABYTES = _positive("EEGPORTAL_JOB_MEGABYTES", 0.75 * psutil.virtual_memory().total // 1e6)
+JOB_MEGABYTES = _positive("EEGPORTAL_JOB_MEGABYTES", 0.75 * memory_bytes() // 1e6)
+
+# Apple's libraries crash in a process that was forked and has not called exec.
+_methods = ("fork", "spawn") if sys.platform == "linux" else ("spawn",)
+START_METHOD = os.environ.get("EEGPORTAL_START_METHOD") or _methods[0]
+if START_METHOD not in _methods:
+    raise ImproperlyConfigured(
+        f"EEGPORTAL_START_METHOD must be {' or '.join(_methods)} here, not “{START_METHOD}”."
+    )
 
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_IGNORE_RESULT = True
@@ -33,10 +43,11 @@ CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = int(500 * min(JOB_MEGABYTES, 2000))  # In kilobytes.
+CELERY_WORKER_POOL_START_METHOD = START_METHOD
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
-if redis_url := os.environ.get("REDIS_URL"):
-    CELERY_BROKER_URL = redis_url
+if _redis := os.environ.get("REDIS_URL", "").strip():
+    CELERY_BROKER_URL = broker_url(_redis)
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "socket_connect_timeout": 2,
         "socket_timeout": 5,

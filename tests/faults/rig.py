@@ -41,6 +41,9 @@ class Rig(Portal):
         path = os.pathsep.join(filter(None, [str(SITE), os.environ.get("PYTHONPATH")]))
         super().__init__(folder, PYTHONPATH=path, **{"EEGPORTAL_LEASE_SECONDS": 5} | environment)
         self.numbers = count()
+        self.environment["EEGPORTAL_TEST_FORKS"] = str(self.folder / "forked")
+        for name in [name for name in self.environment if name.endswith("_THREADS")]:
+            del self.environment[name]
 
     def prepare(self):
         self.start("--no-demo")
@@ -60,6 +63,17 @@ class Rig(Portal):
         body = {"name": gate.name, "definition": self.definition | {"classifier": classifier}}
         slug = self.api.post("/methods", json=body).raise_for_status().json()["slug"]
         return Held(self.submit(self.dataset, slug), gate)
+
+    @property
+    def has_forked(self):
+        return (self.folder / "forked").exists()
+
+    def threads(self):
+        """The sizes of Numba's, BLAS's and OpenMP's pools, as a run finds them."""
+        run = self.sabotaged("count-threads")
+        run.release()
+        self.assert_finished_once(run.id)
+        return set(map(int, run.gate.with_suffix(".threads").read_text().split()))
 
     def predictions(self, run):
         ended = self.finished(run)

@@ -1,10 +1,12 @@
 """Faults on SQLite and the file transport."""
 
 import signal
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
+from joblib import cpu_count
 
 from tests.faults.rig import Rig
 
@@ -16,6 +18,14 @@ def rig(tmp_path_factory):
     limits = {"EEGPORTAL_JOB_SECONDS": 20, "EEGPORTAL_JOB_MEGABYTES": 1000}
     with Rig(tmp_path_factory.mktemp("laptop"), **limits) as rig:
         yield rig.prepare()
+
+
+def test_two_workers_have_half_of_the_cores_each(rig):
+    assert rig.threads() == {max(1, cpu_count() // 2)}
+
+
+def test_only_linux_forks(rig):
+    assert rig.has_forked == (sys.platform == "linux")
 
 
 def test_runs_outlive_the_whole_portal_being_killed(rig):

@@ -18,8 +18,8 @@ pytestmark = pytest.mark.xdist_group("team-faults")
 
 
 @pytest.fixture(scope="module")
-def broker():
-    server = services.Redis()
+def broker(tmp_path_factory):
+    server = services.Redis(services.certificate(tmp_path_factory.mktemp("tls")))
     yield server
     server.stop()
 
@@ -29,6 +29,37 @@ def rig(tmp_path_factory, postgres, broker):
     folder = tmp_path_factory.mktemp("team")
     with Rig(folder, DATABASE_URL=postgres.new_database(), REDIS_URL=broker.url) as rig:
         yield rig.prepare()
+
+
+def prefix(broker):
+    """Of the portal's keys, read from the one that a worker sets when it connects."""
+    server = redis.from_url(broker.url)
+    (key,) = wait_for(lambda: server.keys("eegportal:*:_kombu.binding.celery"), "the worker")
+    return key.decode().removesuffix("_kombu.binding.celery")
+
+
+def send(broker, task, prefix="", **options):
+    keys = {"global_keyprefix": prefix}
+    with (
+        Celery(set_as_current=False) as app,
+        app.connection_for_write(broker.url, transport_options=keys) as connection,
+    ):
+        app.send_task(task, connection=connection, **options)
+
+
+def test_the_tasks_of_others_on_the_same_redis_are_left_alone(rig, broker):
+    server, ours = redis.from_url(broker.url), prefix(broker)
+    send(broker, "billing.charge")
+    send(broker, TASK, "eegportal:another:")
+    theirs = {key for key in server.keys("*") if not key.startswith(ours.encode())}
+    run = rig.sabotaged()
+    run.begun()
+    assert server.hlen(f"{ours}unacked") >= 1
+    assert {key for key in server.keys("*") if not key.startswith(ours.encode())} == theirs
+    run.release()
+    rig.assert_finished_once(run.id)
+    assert server.llen("celery") == server.llen("eegportal:another:celery") == 1
+    server.delete(*theirs)
 
 
 def test_a_run_outlives_a_killed_pool_process(rig):
@@ -62,7 +93,7 @@ def test_redis_may_restart_empty_under_running_and_queued_runs(rig, broker):
     for run in held:
         run.begun()
     queued = [rig.plain(), rig.plain()]
-    assert redis.from_url(broker.url).llen("celery") > 0
+    assert redis.from_url(broker.url).llen(f"{prefix(broker)}celery") > 0
     broker.stop()
     broker.start()
     for run in held:
@@ -74,11 +105,13 @@ def test_redis_may_restart_empty_under_running_and_queued_runs(rig, broker):
 def test_a_message_that_is_delivered_again_starts_nothing(rig, broker):
     run = rig.sabotaged()
     run.begun()
-    with Celery(set_as_current=False) as app, app.connection_for_write(broker.url) as connection:
-        for _ in range(3):
-            app.send_task(TASK, task_id="the-same", connection=connection)
-    server = redis.from_url(broker.url)
-    wait_for(lambda: not server.llen("celery") and server.hlen("unacked") <= 1, "the deliveries")
+    server, ours = redis.from_url(broker.url), prefix(broker)
+    for _ in range(3):
+        send(broker, TASK, ours, task_id="the-same")
+    wait_for(
+        lambda: not server.llen(f"{ours}celery") and server.hlen(f"{ours}unacked") <= 1,
+        "the deliveries",
+    )
     run.release()
     rig.assert_finished_once(run.id)
     assert len(run.pids()) == 1

@@ -1,17 +1,14 @@
 import signal
 import socket
+import subprocess
 
 import httpx
 import psutil
+import pytest
 
 from eegportal.portal.demo import methods
-from tests.live import Portal
-from tests.services import free_port
-
-
-def survivors(processes):
-    _, alive = psutil.wait_procs(processes, timeout=0)
-    return [each for each in alive if each.status() != psutil.STATUS_ZOMBIE]
+from tests.live import Portal, survivors
+from tests.services import free_port, wait_for
 
 
 def test_a_second_start_duplicates_nothing_and_keeps_sessions(tmp_path):
@@ -44,8 +41,34 @@ def test_a_port_in_use_gets_a_clear_message(tmp_path):
     assert f"Port {port} is already in use" in ended.stderr
 
 
-def test_a_database_out_of_reach_gets_a_clear_message(tmp_path):
-    url = f"postgres://portal@127.0.0.1:{free_port()}/portal"
-    ended = Portal(tmp_path, DATABASE_URL=url).command("up", "--port", 0)
+@pytest.mark.parametrize("words", [["up", "--port=0"], ["web"], ["worker"]], ids=lambda w: w[0])
+def test_a_command_waits_for_its_database_until_it_is_stopped(tmp_path, words):
+    portal = Portal(tmp_path, DATABASE_URL=f"postgres://portal@127.0.0.1:{free_port()}/portal")
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen([portal.program, *words], env=portal.environment, **pipes) as process:
+        said = process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert said.startswith("Waiting for PostgreSQL")
+        assert process.stdout.read() == ""
+    assert process.returncode == 0
+
+
+def test_a_database_that_does_not_exist_gets_a_clear_message(tmp_path, postgres):
+    ended = Portal(tmp_path, DATABASE_URL=f"{postgres.new_database()}_typo").command("worker")
     assert ended.returncode == 1
-    assert ended.stderr.startswith("CommandError: The database cannot be used")
+    assert "The database cannot be used" in ended.stderr
+    assert '_typo" does not exist' in ended.stderr
+    assert "Traceback" not in ended.stderr
+
+
+def test_a_web_server_that_never_forks_serves_and_says_what_is_wrong(tmp_path):
+    portal, address = Portal(tmp_path, EEGPORTAL_START_METHOD="spawn"), f"127.0.0.1:{free_port()}"
+    words, log = [portal.program, "web", f"--bind={address}"], tmp_path / "web.log"
+    with log.open("w") as file, subprocess.Popen(words, env=portal.environment, stderr=file) as web:
+        try:
+            wait_for(lambda: "eegportal worker" in log.read_text(), "the hint to start a worker")
+            assert httpx.get(f"http://{address}/healthz", trust_env=False).status_code == 200
+            assert not psutil.Process(web.pid).children()
+        finally:
+            web.terminate()
+    assert web.returncode == 0

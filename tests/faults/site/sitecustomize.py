@@ -7,12 +7,17 @@ import time
 from pathlib import Path
 from typing import Literal
 
+import numba
 import numpy as np
 from sklearn.base import BaseEstimator
+from threadpoolctl import threadpool_info
 
 from analysis import registry
 from analysis.classifiers.knee import KneeThreshold
 from analysis.classifiers.lda import lda
+
+if forks := os.environ.get("EEGPORTAL_TEST_FORKS"):  # Python skips this hook if exec follows.
+    os.register_at_fork(after_in_child=Path(forks).touch)
 
 
 class Saboteur(KneeThreshold):
@@ -24,6 +29,9 @@ class Saboteur(KneeThreshold):
 
     def fit(self, X, y):
         gate = Path(self.gate)
+        if self.act == "count-threads":
+            counts = [numba.get_num_threads(), *(pool["num_threads"] for pool in threadpool_info())]
+            gate.with_suffix(".threads").write_text(" ".join(map(str, counts)))
         with gate.with_suffix(".pids").open("a") as file:
             print(os.getpid(), file=file)
         if self.act == "crash":
@@ -53,6 +61,6 @@ def fill_disk():
 
 @registry.register("classifier", "saboteur", "Saboteur", "For tests.")
 def saboteur(
-    act: Literal["wait", "crash", "hoard", "fill-disk"] = "wait", gate: str = ""
+    act: Literal["wait", "crash", "hoard", "fill-disk", "count-threads"] = "wait", gate: str = ""
 ) -> BaseEstimator:
     return Saboteur(act, gate)

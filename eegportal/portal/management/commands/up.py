@@ -6,10 +6,11 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management import CommandError, CommandParser
-from django.db import Error
+from django.db import Error, connections
 
 from eegportal.accounts.models import SignInLink
-from eegportal.portal import installation, processes
+from eegportal.jobs import database
+from eegportal.portal import installation, processes, warnings_at_start
 from eegportal.portal.command import PortalCommand, add_workers_argument, prepare_installation
 from eegportal.portal.demo import load_demo
 from eegportal.portal.supervisor import Supervisor
@@ -29,7 +30,10 @@ class Command(PortalCommand):
         with suppress(KeyboardInterrupt), Supervisor(self._say) as supervisor:
             listener = supervisor.enter_context(processes.listen(port))
             port = listener.getsockname()[1]
-            _migrate_while_loading()
+            database.wait_for_postgres(self._say)
+            if settings.START_METHOD == "fork":
+                _migrate_while_loading()
+            prepare_installation()
             installation.remember_port(port)
             supervisor.start_web_server(listener)
             supervisor.start_worker(workers)
@@ -45,6 +49,7 @@ class Command(PortalCommand):
                 self._say(f"Sign in with this link, which works once:\n\n  {link}\n")
             self._say(f"`eegportal link` prints a new sign-in link. Data is in {settings.HOME}.")
             self._say("Ctrl-C stops the portal.")
+            warnings_at_start.report(self._say)
             while True:
                 supervisor.tend()
                 time.sleep(0.5)
@@ -55,16 +60,16 @@ class Command(PortalCommand):
 
 
 def _migrate_while_loading() -> None:
-    """Each takes a core for most of a second. The last call reports what the other process met."""
+    """Each takes a core for most of a second. An error is left for the next attempt to report."""
 
     def quietly() -> None:
         with suppress(CommandError, Error, KeyboardInterrupt):
             prepare_installation()
 
+    connections.close_all()
     (migrating := get_context("fork").Process(target=quietly)).start()
     processes.preload()
     migrating.join()
-    prepare_installation()
 
 
 def _answers(port: int) -> bool:

@@ -4,6 +4,8 @@ from typing import Any
 
 from django.core.management import CommandParser
 
+from eegportal.jobs import database
+from eegportal.portal import warnings_at_start
 from eegportal.portal.command import PortalCommand, add_workers_argument, prepare_installation
 from eegportal.portal.supervisor import Supervisor
 
@@ -19,9 +21,11 @@ class Command(PortalCommand):
 
     def handle(self, *args: Any, workers: int, **options: Any) -> None:
         with suppress(KeyboardInterrupt), Supervisor(self.note) as supervisor:
+            database.wait_for_postgres(self.note)
             prepare_installation()
             supervisor.start_worker(workers, logged=False)
             self.note(f"The worker is running, and computes {workers} at once.")
+            warnings_at_start.report(self.note)
             while True:
                 supervisor.tend()
                 time.sleep(0.5)
