@@ -11,6 +11,7 @@ from analysis.evaluation import protocols
 from analysis.evaluation.tasks import Task
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import Status
+from eegportal.runs.code import superseded
 from eegportal.runs.models import DeletedRun, Run, RunQuerySet, with_uploads
 
 COUNTERPARTS = {"grouped": "kfold", "kfold": "grouped"}
@@ -21,8 +22,9 @@ def finished(runs: RunQuerySet) -> RunQuerySet:
 
 
 def counted(runs: RunQuerySet) -> RunQuerySet:
-    """Each configuration's first result on each task, so that running it again changes nothing."""
-    firsts = finished(runs).values("task", "method_digest").annotate(first=Min("id"))
+    """Each configuration's first result on each task, under the code that ran it last."""
+    current = finished(runs).exclude(id__in=superseded(runs))
+    firsts = current.values("task", "method_digest").annotate(first=Min("id"))
     return Run.objects.filter(id__in=firsts.values("first")).order_by("id")
 
 

@@ -10,6 +10,7 @@ from django.db.models import Min
 from django.http import HttpRequest
 from pydantic import ValidationError
 
+from analysis import refusals
 from analysis.errors import InputError
 from analysis.evaluation import protocols
 from analysis.evaluation.experiment import MAX_SEED
@@ -117,7 +118,7 @@ def selection(request: HttpRequest) -> Selection:
     except ValidationError as error:
         problem = error.errors()[0]
         field = str(problem["loc"][0])
-        raise InputError(f"{field.capitalize()}: {problem['msg']}.", field) from None
+        raise InputError(f"{field.capitalize()}: {refusals.cause(problem)}", field) from None
 
 
 def _paper_name(key: str) -> str:

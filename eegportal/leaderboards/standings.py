@@ -14,6 +14,7 @@ from analysis.evaluation.significance import against_leader, paired_p
 from eegportal.jobs.models import Status
 from eegportal.leaderboards.boards import Leaderboard
 from eegportal.leaderboards.deletions import tally
+from eegportal.runs.code import superseded
 from eegportal.runs.models import Run, RunQuerySet
 
 MAX_TESTED = 50
@@ -64,10 +65,11 @@ class Standings:
         """By configuration, how many runs were deleted."""
         self.deletions = tally(board.deleted()) if deleted else []
         self.uploads = sum(each.external for each in runs) + sum(upload for _, upload in deleted)
-        runs = [each for each in runs if each.pk not in revision.archived]
+        left_out = revision.archived | superseded(board.runs())
+        runs = [each for each in runs if each.pk not in left_out]
         self.authors = {each.author for each in runs}
         self.by_digest: dict[str, Entry] = {}
-        """Each configuration's first result, so that running it again changes nothing."""
+        """Each configuration's first result under the code that ran it last."""
         for each in runs:
             self.by_digest.setdefault(each.digest, each)
         self.entries = sorted(self.by_digest.values(), key=lambda each: -_rounded(each))

@@ -31,10 +31,16 @@ class FeatureTable:
         """From the cache alone, as an extraction can take minutes."""
         board, method = board_of(run), method_of(run)
         data, parts = board.dataset, []
+        made_with = run.report.get("feature_keys", [])
         for step in method.extractors:
-            stored = FeatureCache(run.dataset).get(
-                cache_key(step, method.window, data.digest, data.sampling_rate)
-            )
+            key = cache_key(step, method.window, data.digest, data.sampling_rate)
+            if key not in made_with:
+                raise Unavailable(
+                    f"Those of run {run.pk} came from other code. Choose “Run again”, or "
+                    f"POST /api/v1/runs/{run.pk}/again, and ask for those of the new run.",
+                    "features",
+                )
+            stored = FeatureCache(run.dataset).get(key)
             if not stored:
                 raise Unavailable(
                     f"Those of run {run.pk} are no longer in the cache. Choose “Run again”, or "

@@ -10,6 +10,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from pydantic import ValidationError
 
+from analysis import refusals
 from analysis.evaluation.metrics import METRICS
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import Status
@@ -100,7 +101,7 @@ class FilterForm(forms.Form):
             RunFilter(**self.given())
         except ValidationError as error:
             for problem in error.errors():
-                self.add_error(str(problem["loc"][0]), f"{problem['msg']}.")
+                self.add_error(str(problem["loc"][0]), refusals.cause(problem))
 
     def runs(self) -> RunQuerySet:
         return RunFilter(**self.given()).runs() if self.is_valid() else Run.objects.none()

@@ -23,7 +23,7 @@ def require_method(run: Run) -> None:
 def method_of(run: Run) -> Method:
     require_method(run)
     try:
-        return Method.of(**run.definition)
+        return Method.stored(run.definition)
     except ValidationError:
         message = f"This version no longer accepts the method of run {run.pk}."
         raise Unavailable(message, "method") from None

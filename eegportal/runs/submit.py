@@ -31,7 +31,7 @@ def draft(dataset: Dataset, entry: Entry, board: Board) -> Run:
         method_slug=entry.slug,
         method_name=entry.name,
         paper=entry.paper,
-        definition=entry.method.model_dump(mode="json"),
+        definition=entry.method.definition,
         method_digest=entry.method.digest,
     )
 

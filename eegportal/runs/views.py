@@ -157,7 +157,7 @@ def _rivals(run: Run, board: dict[str, Any]) -> RunQuerySet:
 def _frozen_method(run: Run) -> Method | dict[str, Any]:
     """The run's method, or its bare definition if today's components no longer accept it."""
     try:
-        method = Method.of(**run.definition)
+        method = Method.stored(run.definition)
     except ValidationError:
         return run.definition
     return method if method.digest == run.method_digest else run.definition

@@ -82,7 +82,7 @@ def test_a_queued_run_becomes_a_ranked_row(browser_client, user, dataset, work):
         ({"task": "a vs b"}, "no class “a”"),
         ({"seed": "x"}, "Seed: Enter a whole number"),
         ({"protocol": "guess"}, "no protocol “guess”"),
-        ({"sort": "luck"}, "Sort: Input should be"),
+        ({"sort": "luck"}, "Sort: Choose"),
         ({"tag": "\0"}, "Tag: "),
         ({"dataset": 10**30}, "no dataset"),
     ],
