@@ -85,6 +85,7 @@ class SweepOut(Choices):
     status: jobs.Status
     progress: float
     counts: Progress = Field(validation_alias="tally")
+    deleted_runs: int = Field(description="These are in none of the `counts`.")
     created_by: str = Field(validation_alias="created_by.username")
     created_at: datetime
     cancelled_at: datetime | None

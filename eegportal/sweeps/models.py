@@ -1,18 +1,20 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.db import models, transaction
-from django.db.models import Avg, Case, Count, Q, When
+from django.db.models import Avg, Case, Count, F, Q, When
+from django.dispatch import receiver
 from django.urls import reverse
 from django.utils import timezone
 
 from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import ACTIVE, Status
-from eegportal.runs.models import Run, RunQuerySet
+from eegportal.runs.models import Run, RunQuerySet, deleting
 
 NAME_LENGTH = 200
 
@@ -52,6 +54,7 @@ class Sweep(models.Model):
     """Pairs of a key and its values, because PostgreSQL would reorder an object's keys."""
     typed = models.JSONField()
     """Each parameter's values as the form takes them, with their ranges still short."""
+    deleted_runs = models.PositiveIntegerField(default=0)
 
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT)
     created_at = models.DateTimeField(default=timezone.now)
@@ -172,6 +175,17 @@ class Trial(models.Model):
 
     def __str__(self) -> str:
         return f"Trial {self.pk}"
+
+
+@receiver(deleting)
+def _let_go(runs: RunQuerySet, **kwargs: Any) -> None:
+    """A sweep counts the runs that it loses, and goes with its last."""
+    trials = Trial.objects.filter(run__in=runs)
+    lost = dict(trials.values_list("sweep").annotate(Count("run", distinct=True)))
+    trials.delete()
+    for pk, count in lost.items():
+        Sweep.objects.filter(pk=pk).update(deleted_runs=F("deleted_runs") + count)
+    Sweep.objects.filter(pk__in=lost, trials=None).delete()
 
 
 def take_turn(dataset_id: int) -> None:

@@ -149,7 +149,7 @@ def test_a_run_goes_on_through_a_restart_of_the_database(rig, postgres):
 
 
 def test_a_truncated_feature_file_is_computed_again(rig):
-    sizes = {path: path.stat().st_size for path in rig.home.glob("files/features/*.npz")}
+    sizes = {path: path.stat().st_size for path in rig.home.glob("files/features/*/*.npz")}
     for path, size in sizes.items():
         os.truncate(path, size // 2)
     rig.assert_finished_once(rig.plain())
@@ -161,13 +161,13 @@ def test_two_workers_may_want_the_same_features_at_once(rig, broker):
     held = [rig.sabotaged(), rig.sabotaged()]
     for run in held:
         run.begun()
-    for path in rig.home.glob("files/features/*"):
+    for path in rig.home.glob("files/features/*/*"):
         path.unlink()
     racing = [rig.plain(), rig.plain()]
     for run in held:
         run.release()
     rig.assert_finished_once(*racing)
-    assert [path.suffix for path in rig.home.glob("files/features/*")] == [".npz", ".npz"]
+    assert [path.suffix for path in rig.home.glob("files/features/*/*")] == [".npz", ".npz"]
 
 
 def test_cancelling_stops_a_computation_that_never_reports(rig):

@@ -128,7 +128,8 @@ def test_a_sweep_loses_a_deleted_run_and_goes_with_its_last(api, browser_client,
     first, second = Run.objects.ids()
     api.send("DELETE", f"/runs/{first}")
     assert [each["run"] for each in api.get(f"{route}/results").json()["items"]] == [second]
-    assert browser_client.get(route).status_code == 200
+    assert api.get(route).json()["deleted_runs"] == 1
+    assert "1 more was deleted." in browser_client.get(route).text
     api.send("DELETE", f"/runs/{second}")
     assert api.get(route).status_code == 404
 
