@@ -120,7 +120,7 @@ def evaluate(
 
 def code_fingerprint(method: Method, protocol: Protocol) -> str:
     """Of all the code with which this process splits, extracts, fits and scores such a run."""
-    modules, arguments = [__name__], []
+    modules, arguments = [__name__], list[Any]()
     for function in filter(None, (protocol.split, protocol.prepare)):
         if isinstance(function, functools.partial):
             modules.append(function.func.__module__)
