@@ -4,6 +4,7 @@ It imports nothing of the portal, as it must speak when the settings cannot be l
 """
 
 import errno
+import resource
 
 from django.core.exceptions import ImproperlyConfigured
 from django.db import Error as DatabaseError
@@ -12,7 +13,6 @@ INTERRUPTED = 130
 """The exit status that shells give to Ctrl-C."""
 OUT_OF_MEMORY = "There is not enough memory. Free some, or use a smaller dataset or method."
 SUBJECTS = {
-    "dj_database_url": "DATABASE_URL cannot be used",
     "botocore": "The storage cannot be used",
     "boto3": "The storage cannot be used",
     "s3transfer": "The storage cannot be used",
@@ -40,8 +40,10 @@ def explain(error: BaseException) -> str | None:
 
 
 def _lacks_memory(error: BaseException) -> bool:
-    if isinstance(error, ImportError):  # How the loader says that a library did not fit.
-        return "failed to map segment" in str(error)
-    if isinstance(error, OSError):
-        return error.errno == errno.ENOMEM
-    return isinstance(error, MemoryError)
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        return True
+    if not isinstance(error, ImportError | OSError):
+        return False
+    # Under `ulimit -v`, that is how the loader says that a library did not fit.
+    limited = resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
+    return limited and "failed to map segment" in f"{error} {error.__context__}"

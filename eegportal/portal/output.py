@@ -3,6 +3,7 @@
 import os
 import secrets
 import tempfile
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Self
 
 from analysis.errors import InputError
 
+ABANDONED_SECONDS = 24 * 3600
 Objection = Callable[[Path], str | None]
 """Given a file that exists, the reason to keep it, as words that follow its name."""
 
@@ -43,7 +45,8 @@ class Draft:
     """A hidden file beside the target. Unless it is published, it is gone when the block ends."""
 
     def __init__(self, target: Path, mode: int = 0o666) -> None:
-        self.path = _place(target).with_name(f".draft-{secrets.token_hex(8)}.part")
+        self.path = _place(target).with_name(f".eegportal-{secrets.token_hex(8)}.part")
+        _remove_abandoned(self.path.parent)
         self.file = os.fdopen(os.open(self.path, os.O_RDWR | os.O_CREAT | os.O_EXCL, mode), "w+b")
 
     def __enter__(self) -> Self:
@@ -60,6 +63,14 @@ class Draft:
         os.fsync(self.file.fileno())
         check_target(target, objection)
         self.path.replace(_place(target))
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """The drafts of processes that were killed outright."""
+    for path in folder.glob(f".eegportal-{'[0-9a-f]' * 16}.part"):
+        with suppress(OSError):
+            if path.stat().st_mtime < time.time() - ABANDONED_SECONDS:
+                path.unlink()
 
 
 def _place(target: Path) -> Path:

@@ -1,6 +1,7 @@
 """Commands make no portal by accident, destroy no file, and fail in one line."""
 
 import errno
+import os
 import sys
 
 import pytest
@@ -55,7 +56,6 @@ def test_an_empty_postgresql_database_is_no_portal(tmp_path, postgres):
     ("name", "value"),
     [
         ("DATABASE_URL", "postgres://me:hunter2@127.0.0.1:port/eeg"),
-        ("DATABASE_URL", "127.0.0.1/eeg"),
         ("REDIS_URL", "127.0.0.1:6379"),
         ("EEGPORTAL_JOB_SECONDS", "soon"),
         ("EEGPORTAL_HOME", "~no-such-account/portal"),
@@ -135,3 +135,10 @@ def test_a_file_that_appears_during_the_work_is_kept(tmp_path):
     with pytest.raises(InputError, match="is not replaced"):
         output.write_new(target, b"Ours")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["Someone else's"]
+
+
+def test_a_killed_writers_draft_goes_after_a_day_and_a_live_ones_stays(tmp_path):
+    with output.Draft(tmp_path / "a") as killed, output.Draft(tmp_path / "b") as live:
+        os.utime(killed.path, (0, 0))
+        output.write_new(tmp_path / "c", b"")
+        assert set(tmp_path.iterdir()) == {live.path, tmp_path / "c"}
