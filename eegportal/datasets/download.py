@@ -1,6 +1,7 @@
 """Fetch the Bonn dataset from the university that publishes it."""
 
 import hashlib
+import ssl
 import threading
 import time
 from collections.abc import Iterator, Mapping
@@ -11,6 +12,7 @@ from tempfile import TemporaryDirectory
 from urllib.error import HTTPError, URLError
 from urllib.request import urlopen
 
+import certifi
 from tqdm import tqdm
 
 OFFICIAL = "https://www.ukbonn.de/site/assets/files/"
@@ -75,7 +77,7 @@ def _receive(url: str) -> Iterator[tuple[bytes, int | None]]:
 
     def transfer() -> None:
         try:
-            with urlopen(url, timeout=PATIENCE) as response:
+            with urlopen(url, timeout=PATIENCE, context=_trust()) as response:
                 total, received = response.length, 0
                 while not abandoned.is_set() and (chunk := response.read1(2**16)):
                     received += len(chunk)
@@ -100,6 +102,13 @@ def _receive(url: str) -> Iterator[tuple[bytes, int | None]]:
         abandoned.set()
 
 
+def _trust() -> ssl.SSLContext:
+    """The system's authorities and certifi's, since python.org's Mac build finds none itself."""
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())
+    return context
+
+
 def _save(data: bytes, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(dir=path.parent, prefix=".partial-") as scratch:
@@ -118,6 +127,11 @@ def _cause(error: BaseException | str) -> str:
             return f"the server answered {error.code} {error.reason}"
         case URLError():
             return _cause(error.reason)
+        case ssl.SSLCertVerificationError():
+            return (
+                f"its certificate is not trusted ({error.verify_message}). "
+                "If your network has an authority of its own, name its file in SSL_CERT_FILE"
+            )
         case TimeoutError():
             return f"it stalled for {PATIENCE:g} seconds"
         case HTTPException():

@@ -1,13 +1,16 @@
 import hashlib
 import socket
+import ssl
 import threading
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import certifi
 import pytest
 
 from eegportal.datasets import download
 from eegportal.datasets.download import DownloadError, download_bonn
+from tests.services import certificate
 
 BODY = bytes(range(256)) * 400
 CHECKSUM = hashlib.sha256(BODY).hexdigest()
@@ -15,11 +18,11 @@ GOOD = {"good/z.zip": CHECKSUM, "good/s.zip": CHECKSUM}
 
 
 class Handler(BaseHTTPRequestHandler):
-    """Behaves as the first part of the path says."""
+    """Behaves as the folder in the path says."""
 
     def do_GET(self):
         self.server.requests.append(self.path)
-        behaviour = self.path.split("/")[1]
+        behaviour = self.path.split("/")[-2]
         if behaviour == "missing":
             self.send_error(404)
         elif behaviour == "silent":
@@ -47,15 +50,36 @@ def _no_proxy(monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
 
 
-@pytest.fixture
-def server():
+@contextmanager
+def serving(tls=None):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         server.requests, server.finished = [], threading.Event()
-        server.url = f"http://127.0.0.1:{server.server_port}/"
+        server.url = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}/"
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.finished.set()
         server.shutdown()
+
+
+@pytest.fixture
+def server():
+    with serving() as server:
+        yield server
+
+
+@pytest.fixture
+def tls_server(tmp_path, monkeypatch):
+    """It signs its own certificate. The system knows no authority, as on python.org's Mac build."""
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "absent"))
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path / "absent"))
+    pem = certificate(tmp_path)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(pem, pem.with_suffix(".key"))
+    with serving(tls) as server:
+        server.certificate = str(pem)
+        yield server
 
 
 def test_archives_are_saved_with_progress_on_stderr(server, tmp_path, capsys):
@@ -121,3 +145,27 @@ def test_a_folder_that_cannot_be_made_is_explained(server, tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(DownloadError, match="Could not save"):
         download_bonn(tmp_path / "file", server.url, GOOD)
+
+
+def test_certifi_stands_in_where_the_system_has_no_certificates(tls_server, tmp_path, monkeypatch):
+    monkeypatch.setattr(certifi, "where", lambda: tls_server.certificate)
+    assert download_bonn(tmp_path, tls_server.url, GOOD)[0].read_bytes() == BODY
+
+
+def test_an_authority_is_trusted_once_it_is_named_as_the_error_says(
+    tls_server, tmp_path, monkeypatch
+):
+    with pytest.raises(DownloadError, match=r"not trusted \(self.signed.*SSL_CERT_FILE"):
+        download_bonn(tmp_path, tls_server.url, GOOD)
+    assert tls_server.requests == []
+    monkeypatch.setenv("SSL_CERT_FILE", tls_server.certificate)
+    assert download_bonn(tmp_path, tls_server.url, GOOD)[0].read_bytes() == BODY
+
+
+def test_the_download_goes_through_the_environments_proxy(server, tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "")
+    monkeypatch.setenv("http_proxy", server.url)
+    with serving() as origin:
+        download_bonn(tmp_path, origin.url, GOOD)
+    assert origin.requests == []
+    assert server.requests == [origin.url + address for address in GOOD]
