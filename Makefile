@@ -1,21 +1,55 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# The tests' oracle for MiniRocket. Its pins would hold back NumPy and Numba, so they are ignored.
+UV := .venv/uv/bin/uv
+# The tests' oracle for MiniRocket. It would hold back NumPy, Numba and Python, so its limits
+# are ignored.
 AEON := aeon==1.6.0
 MLFLOW := mlflow==3.18.2
 
-.PHONY: run install test lint bench requirements
+# Where every pin has a wheel, oldest Python first. See docs/installing.md.
+PYTHONS := 3.11 3.12 3.13 3.14 3.15
+PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 aarch64-apple-darwin
+MACOS := 12.0
 
-run: install
+# The pins are complete, so pip need not resolve. Python compiles the modules that it comes to use.
+INSTALL := $(BIN)/pip install --disable-pip-version-check --no-deps --no-compile
+PIN := $(UV) pip compile pyproject.toml --quiet --universal --python-version $(firstword $(PYTHONS)) \
+	--no-annotate --custom-compile-command "make requirements"
+
+define CHECK_PYTHON
+import platform, sys
+found, supported = "%d.%d" % sys.version_info[:2], "$(PYTHONS)".split()
+if found not in supported:
+    age = "old" if sys.version_info < tuple(map(int, supported[0].split("."))) else "new"
+    sys.exit("Python %s is too %s: EEG Portal needs %s to %s. Name one: make run PYTHON=python%s"
+             % (found, age, supported[0], supported[-1], supported[-1]))
+if (platform.system(), platform.machine()) == ("Darwin", "x86_64"):
+    sys.exit("Numba, which EEG Portal needs, has no build for Intel Macs. "
+             "On Apple silicon, name an arm64 Python: make run PYTHON=/path/to/python3")
+endef
+
+.PHONY: run install test lint bench requirements wheels
+
+run: .venv/.runnable
 	@exec $(BIN)/eegportal up $(ARGS)
 
 install: .venv/.installed
 
-.venv/.installed: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("EEG Portal needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --requirement requirements.txt
-	$(BIN)/pip install --quiet --no-deps --editable . $(AEON)
+$(BIN)/pip: export CHECK := $(CHECK_PYTHON)
+$(BIN)/pip:
+	@$(PYTHON) -c "$$CHECK"
+	$(PYTHON) -m venv .venv
+
+.venv/.runnable: requirements.txt pyproject.toml | $(BIN)/pip
+	@echo "Installing what the portal needs into .venv. Later starts skip this."
+	$(INSTALL) --requirement requirements.txt
+	$(INSTALL) --quiet --editable .
+	@touch $@
+
+.venv/.installed: tests/requirements.txt .venv/.runnable
+	@echo "Installing the test tools into .venv."
+	$(INSTALL) --requirement tests/requirements.txt
+	$(INSTALL) --quiet --ignore-requires-python $(AEON)
 	@touch $@
 
 test: install
@@ -35,7 +69,20 @@ bench: install .venv/peers/bin/mlflow
 	$(PYTHON) -m venv .venv/peers
 	.venv/peers/bin/pip install --quiet $(MLFLOW)
 
-# Pins pyproject.toml's dependencies again. Needs uv.
-requirements:
-	uv pip compile pyproject.toml --quiet --extra dev --universal --python-version 3.11 \
-		--no-annotate --custom-compile-command "make requirements" --output-file requirements.txt
+# Pins pyproject.toml's dependencies again, keeping every version that still fits.
+requirements: $(UV)
+	$(PIN) --output-file requirements.txt $(ARGS)
+	$(PIN) --extra dev --constraints requirements.txt --output-file tests/requirements.txt $(ARGS)
+
+# Fails unless the portal installs without a compiler on each of PYTHONS and PLATFORMS.
+wheels: $(UV)
+	@for python in $(PYTHONS); do for platform in $(PLATFORMS); do \
+		echo "Python $$python on $$platform"; \
+		MACOSX_DEPLOYMENT_TARGET=$(MACOS) $(UV) pip compile requirements.txt --quiet --no-deps \
+			--only-binary :all: --python-version $$python --python-platform $$platform >/dev/null || exit; \
+	done; done
+
+# Apart from the rest, since it has to work while the pins do not.
+$(UV):
+	$(PYTHON) -m venv .venv/uv
+	.venv/uv/bin/pip install --quiet uv==0.13.15

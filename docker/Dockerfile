@@ -1,8 +1,9 @@
 FROM python:3.11-slim AS build
 RUN python -m venv /opt/eegportal
+COPY requirements.txt /source/
+RUN /opt/eegportal/bin/pip install --no-cache-dir --no-deps --requirement /source/requirements.txt
 COPY . /source
-# As constraints, the pins install nothing that the portal itself does not need.
-RUN /opt/eegportal/bin/pip install --no-cache-dir --constraint /source/requirements.txt /source
+RUN /opt/eegportal/bin/pip install --no-cache-dir --no-deps /source
 
 FROM python:3.11-slim
 RUN useradd --uid 1000 --create-home portal \
