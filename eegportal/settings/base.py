@@ -46,6 +46,7 @@ MIDDLEWARE = [
     "eegportal.portal.proxy.behind_proxy",
     "django.middleware.security.SecurityMiddleware",
     "eegportal.ui.assets.AssetMiddleware",
+    "eegportal.portal.failures.ExplainFailuresMiddleware",
     "eegportal.datasets.receiving.refuse_large_uploads",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
