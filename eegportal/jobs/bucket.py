@@ -30,7 +30,8 @@ def probe(*, write: bool = False) -> None:
 @lru_cache(maxsize=1)
 def _client(store: Any, process: int) -> Any:
     """One for each process, since a child must not share its parent's sockets."""
-    from botocore.config import Config  # Slow to import, and most portals have no bucket.
+    # Slow to import, and most portals have no bucket.
+    from botocore.config import Config  # type: ignore[import-untyped]
 
     hurried = Config(connect_timeout=2, read_timeout=3, retries={"total_max_attempts": 1})
     return type(store)(

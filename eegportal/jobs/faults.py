@@ -4,7 +4,7 @@ import errno
 from dataclasses import dataclass
 from pathlib import Path
 
-from botocore import exceptions as boto
+from botocore import exceptions as boto  # type: ignore[import-untyped]
 from django import db
 from django.conf import settings
 
@@ -137,7 +137,7 @@ def _of_missing(error: FileNotFoundError) -> Fault | None:
     if "No usable temporary directory" in str(error):  # tempfile could write in none.
         return DISK_FULL
     if not bucket.in_use():
-        folder = settings.STORAGES["default"]["OPTIONS"]["location"]  # type: ignore[index]
+        folder = settings.STORAGES["default"]["OPTIONS"]["location"]
         return FILE_MISSING if Path(str(error.filename)).is_relative_to(folder) else None
     if not isinstance(error.__context__, boto.ClientError):
         return None

@@ -76,7 +76,8 @@ def _storage(place: str) -> dict[str, Any]:
         raise ImproperlyConfigured(
             "EEGPORTAL_S3_ENDPOINT must be an address such as https://s3.example.org:9000."
         )
-    from botocore.config import Config  # Slow to import, and most portals have no bucket.
+    # Slow to import, and most portals have no bucket.
+    from botocore.config import Config  # type: ignore[import-untyped]
 
     # Many stores other than Amazon's refuse the checksums that boto3 sends by default.
     checksums: dict[str, Any] = {

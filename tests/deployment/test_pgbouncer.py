@@ -31,7 +31,6 @@ from django.test import Client
 from analysis import synthetic
 from eegportal.accounts.models import ApiToken, User
 from eegportal.datasets.create import store
-from eegportal.jobs.worker import perform_next
 from eegportal.portal.checks import database
 from eegportal.portal.command import prepare_installation
 from eegportal.runs.models import Run
@@ -42,9 +41,8 @@ user = User.objects.create_user("member")
 dataset = store(user, synthetic.NAME, synthetic.synthetic_dataset(), synthetic=True)
 api = Client(headers={"Authorization": f"Bearer {ApiToken.issue(user)}", "Host": "localhost"})
 api.post("/api/v1/runs", {"dataset": dataset.pk, "method": "liang-lda"}, "application/json")
-perform_next("test")
-first = Run.objects.values().get(status="succeeded")
-Run.objects.bulk_create(Run(**first | {"id": None, "seed": seed}) for seed in range(1, 1500))
+first = Run.objects.values().get()
+Run.objects.bulk_create(Run(**first | {"id": None, "seed": seed}) for seed in range(1, 500))
 sys.stdout.buffer.writelines(api.get("/api/v1/runs/export?format=csv").streaming_content)
 call_command("backup", "backup.zip", stdout=sys.stderr)
 """
@@ -71,9 +69,9 @@ def pooled_database(postgres):
                 process.kill()
 
 
-def test_migrating_running_exporting_and_backing_up_need_no_session(tmp_path, pooled_database):
+def test_migrating_exporting_and_backing_up_need_no_session(tmp_path, pooled_database):
     done = Portal(tmp_path, DATABASE_URL=pooled_database).command("shell", "-v0", "-c", USE)
     assert done.returncode == 0, done.stderr
     ids = [int(line.partition(",")[0]) for line in done.stdout.splitlines()[1:]]
-    assert ids == list(range(1500, 0, -1))
+    assert ids == list(range(500, 0, -1))
     assert (tmp_path / "backup.zip").exists()

@@ -11,6 +11,7 @@ class Command(check.Command):
     def check(self, *args: Any, **options: Any) -> None:
         if not options["include_deployment_checks"] and not options["tags"]:
             # Django's usual checks, and then ours, without its advice for public servers.
-            super().check(*args, **options | {"display_num_errors": False})
+            silent: dict[str, Any] = options | {"display_num_errors": False}
+            super().check(*args, **silent)
             options |= {"tags": [INSTALLATION, QUEUE], "include_deployment_checks": True}
         super().check(*args, **options)
