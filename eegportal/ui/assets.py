@@ -16,7 +16,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import get_script_prefix
 from django.utils.cache import patch_vary_headers
 from django.utils.encoding import iri_to_uri
-from whitenoise.middleware import WhiteNoiseMiddleware
+from whitenoise.middleware import WhiteNoiseMiddleware  # type: ignore[import-untyped]
 
 TEXT = (".css", ".js", ".json", ".map", ".svg")
 ACCEPTS_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
@@ -61,7 +61,7 @@ class VersionedStorage(StaticFilesStorage):
         return f"{url}?v={asset.digest}" if asset else url
 
 
-class AssetMiddleware(WhiteNoiseMiddleware):  # type: ignore[misc]
+class AssetMiddleware(WhiteNoiseMiddleware):
     """An address with no digest, or with another version's, is kept for only a minute."""
 
     def immutable_file_test(self, path: str, url: str) -> bool:
