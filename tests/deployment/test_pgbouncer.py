@@ -1,14 +1,17 @@
 """The portal behind PgBouncer in transaction mode."""
 
+import json
 import os
 import shutil
 import socket
 import subprocess
 import tempfile
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 
+from eegportal.portal.backups.layout import table_entry
 from tests.live import Portal
 from tests.services import free_port, wait_for
 
@@ -74,4 +77,6 @@ def test_migrating_exporting_and_backing_up_need_no_session(tmp_path, pooled_dat
     assert done.returncode == 0, done.stderr
     ids = [int(line.partition(",")[0]) for line in done.stdout.splitlines()[1:]]
     assert ids == list(range(500, 0, -1))
-    assert (tmp_path / "backup.zip").exists()
+    with ZipFile(tmp_path / "backup.zip") as backup:
+        rows = backup.read(table_entry("runs.run")).splitlines()
+    assert [json.loads(row)[0] for row in rows] == sorted(ids)

@@ -27,6 +27,7 @@ from eegportal.portal.backups.layout import Manifest, Table
 from eegportal.portal.output import Draft, check_target
 
 ATTEMPTS = 5
+BLOCK_ROWS = 200
 
 
 def back_up(target: Path, replace: bool = False) -> tuple[Contents, Path]:
@@ -119,10 +120,14 @@ def _write_table(archive: ZipFile, model: type[Model]) -> Table:
     fields = model._meta.local_fields
     table = Table(columns=[field.attname for field in fields], rows=0)
     rows = model._base_manager.order_by("pk").values_list(*table.columns)
+    key, rest = table.columns.index(model._meta.pk.attname), rows
     with archive.open(layout.table_entry(model._meta.label_lower), "w", force_zip64=True) as entry:
-        for row in rows.iterator(chunk_size=200):
-            entry.write(json.dumps(row, default=_as_text).encode() + b"\n")
-            table.rows += 1
+        # With no cursors on the server, `iterator` would fetch the whole table at once.
+        while block := list(rest[:BLOCK_ROWS]):
+            for row in block:
+                entry.write(json.dumps(row, default=_as_text).encode() + b"\n")
+            table.rows += len(block)
+            rest = rows.filter(pk__gt=block[-1][key])
     return table
 
 
