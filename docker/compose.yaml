@@ -6,16 +6,18 @@ x-portal: &portal
     dockerfile: docker/Dockerfile
   init: true
   restart: unless-stopped
-  environment:
-    EEGPORTAL_URL: ${EEGPORTAL_URL:?the address that people open}
+  env_file: # Every setting in .env reaches the portal, and overrides the defaults.
+    - defaults.env
+    - path: .env
+      required: false
+  environment: # These may come from the shell, too.
+    EEGPORTAL_PUBLIC_URL: ${EEGPORTAL_PUBLIC_URL:-${EEGPORTAL_URL:?set EEGPORTAL_PUBLIC_URL to the address that people open}}
     EEGPORTAL_SECRET_KEY: ${EEGPORTAL_SECRET_KEY:?50 or more random characters}
     EEGPORTAL_STORAGE: ${EEGPORTAL_STORAGE:-/data/files}
     EEGPORTAL_S3_ENDPOINT: ${EEGPORTAL_S3_ENDPOINT:-}
     AWS_ACCESS_KEY_ID: ${AWS_ACCESS_KEY_ID:-}
     AWS_SECRET_ACCESS_KEY: ${AWS_SECRET_ACCESS_KEY:-}
     AWS_DEFAULT_REGION: ${AWS_DEFAULT_REGION:-us-east-1}
-    DATABASE_URL: postgres://portal:${POSTGRES_PASSWORD:?letters and digits}@postgres:5432/portal
-    REDIS_URL: redis://redis:6379/0
   volumes:
     - files:/data/files
     - numba:/data/numba

@@ -1,51 +1,106 @@
 """The compose file's commands, settings and health checks, as plain processes."""
 
+import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
+from dataclasses import fields
 from pathlib import Path
 
 import httpx
 import psycopg
-import yaml
+import pytest
 
+from analysis.readers.limits import Limits, variable
 from tests.services import free_port, wait_for
 from tests.support import class_zip
 
 DOCKER = Path(__file__).parents[2] / "docker"
 
 
-def compose(**variables):
-    def substitute(match):
-        return variables[match[1]] if match[2] == "?" else variables.get(match[1], match[3])
-
-    text = re.sub(r"\$\{(\w+):([-?])(.*?)\}", substitute, (DOCKER / "compose.yaml").read_text())
-    return yaml.safe_load(text)
-
-
 REQUIRED = {
-    "EEGPORTAL_URL": "https://eeg.example.org",
+    "EEGPORTAL_PUBLIC_URL": "https://eeg.example.org",
     "EEGPORTAL_SECRET_KEY": "0123456789abcdef" * 4,
     "POSTGRES_PASSWORD": "secret",
 }
 
 
-def test_the_compose_file_refers_only_to_what_it_defines():
-    file = compose(**REQUIRED)
+@pytest.fixture
+def compose(tmp_path):
+    """The file as Compose itself reads it, given the lines of .env and the shell's variables."""
+    program = shutil.which("docker-compose") or pytest.skip("needs docker-compose")
+    folder = shutil.copytree(DOCKER, tmp_path / "docker", ignore=shutil.ignore_patterns(".env"))
+
+    def config(settings, **shell):
+        if settings:
+            lines = (f"{name}={value}\n" for name, value in settings.items())
+            (folder / ".env").write_text("".join(lines))
+        words = [program, "config", "--format", "json"]
+        environment = {"HOME": str(tmp_path), **shell}
+        done = subprocess.run(words, cwd=folder, env=environment, capture_output=True, text=True)
+        if done.returncode:
+            raise ValueError(done.stderr)
+        return json.loads(done.stdout)
+
+    return config
+
+
+def environments(file):
+    return [file["services"][name]["environment"] for name in ("web", "worker")]
+
+
+def test_every_setting_in_the_env_file_reaches_the_portal(compose):
+    names = {variable(each.name) for each in fields(Limits)} | {"DATABASE_URL", "REDIS_URL"}
+    for package in ("analysis", "eegportal", "eegportal_client"):
+        for path in (DOCKER.parent / package).rglob("*.py"):
+            names.update(re.findall(r"\b(?:EEGPORTAL|AWS)_[A-Z0-9_]+", path.read_text()))
+    assert {"EEGPORTAL_JOB_MEGABYTES", "EEGPORTAL_MAX_UPLOAD_BYTES"} < names
+    settings = REQUIRED | {name: name.lower() for name in names}
+    for environment in environments(compose(settings)):
+        assert environment.items() >= settings.items()
+
+
+def test_an_env_file_of_the_first_release_still_gives_the_address(compose):
+    settings = REQUIRED | {"EEGPORTAL_URL": "https://old.example.org"}
+    del settings["EEGPORTAL_PUBLIC_URL"]
+    for environment in environments(compose(settings)):
+        assert environment["EEGPORTAL_PUBLIC_URL"] == "https://old.example.org"
+
+
+def test_the_required_settings_may_come_from_the_shell_alone(compose):
+    for environment in environments(compose({}, **REQUIRED)):
+        assert environment["EEGPORTAL_PUBLIC_URL"] == "https://eeg.example.org"
+        assert environment["DATABASE_URL"] == "postgres://portal:secret@postgres:5432/portal"
+
+
+def test_a_shell_set_up_for_other_programs_does_not_redirect_the_portal(compose):
+    shell = dict.fromkeys(["EEGPORTAL_URL", "DATABASE_URL", "REDIS_URL"], "elsewhere")
+    assert compose(REQUIRED, **shell) == compose(REQUIRED)
+
+
+@pytest.mark.parametrize("missing", REQUIRED)
+def test_a_missing_setting_is_named(compose, missing):
+    with pytest.raises(ValueError, match=missing):
+        compose({name: value for name, value in REQUIRED.items() if name != missing})
+
+
+def test_services_have_health_checks_and_workers_scale_without_root(compose):
+    file = compose(REQUIRED)
     for service in file["services"].values():
         assert service["healthcheck"]["test"][0] == "CMD"
-        assert set(service.get("depends_on", ())) <= set(file["services"])
-        assert {each.split(":")[0] for each in service.get("volumes", ())} <= set(file["volumes"])
     worker = file["services"]["worker"]
     assert not {"ports", "container_name", "hostname"} & set(worker)  # Each would stop scaling.
     assert "\nUSER portal\n" in (DOCKER / "../" / worker["build"]["dockerfile"]).read_text()
 
 
-def test_web_and_worker_share_only_database_broker_and_bucket(postgres, redis, s3, tmp_path):
+def test_web_and_worker_share_only_database_broker_and_bucket(
+    compose, postgres, redis, s3, tmp_path
+):
     bucket, keys = s3
-    services = compose(**REQUIRED, **bucket)["services"]
+    services = compose(REQUIRED | bucket)["services"]
     port, database = free_port(), postgres.new_database()
     here = {
         "postgres://portal:secret@postgres:5432/portal": database,
