@@ -67,9 +67,10 @@ def row_record(ranking: Ranking, row: Row) -> dict[str, Any]:
 
 
 def board_table(ranking: Ranking, entries: Sequence[Entry]) -> Table:
-    rows, whole = [], {"deleted_on_board": ranking.standings.deleted.total()}
+    rows, deleted = [], ranking.standings.deleted.total()
     for row in ranking.rows(entries):
-        record = row_record(ranking, row) | whole
+        record = row_record(ranking, row)
+        record["deleted_on_board"] = deleted
         for name, limits in record["intervals"].items():
             record[f"{name}_low"], record[f"{name}_high"] = limits
         rows.append([record.get(column) for column in BOARD_COLUMNS])

@@ -16,13 +16,14 @@ from typing import Self
 
 from django.conf import settings
 from django.core.files.storage import default_storage
+from django.db.models import Max
 
 from eegportal.datasets.files import NAMES
 from eegportal.datasets.models import Dataset, Import, KnownKey
 from eegportal.jobs import storage
 from eegportal.jobs.models import ACTIVE, Status
 from eegportal.jobs.storage import Stored
-from eegportal.runs.models import Run
+from eegportal.runs.models import DeletedRun, Run
 from eegportal.scans.models import Scan
 
 logger = logging.getLogger(__name__)
@@ -34,6 +35,8 @@ SETTLED_SECONDS = 3600
 _UUID = r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 _FOLDER = re.compile(rf"(?:datasets|features|scans|uploads)/{_UUID}(?=/)")
 _RESULT = re.compile(rf"predictions/(?:\d+|external)-{_UUID}\.npz|scans/{_UUID}/{_UUID}\.npy")
+_LAST_OF_A_DATASET = re.compile(rf"(datasets/{_UUID})/{re.escape(NAMES[-1])}")
+_OF_A_RUN = re.compile(rf"predictions/(\d+)-{_UUID}\.npz")
 _FEATURES = re.compile(rf"features/{_UUID}/\w+\.npz")
 _FLAT_FEATURES = re.compile(r"features/[0-9a-f]{64}\.npz")
 """Where the first release kept them. Nothing reads them."""
@@ -50,6 +53,7 @@ class References:
     """The folders and result files that rows refer to, or that running jobs are about to write."""
     known: set[str]
     """The datasets' and features' folders that this database has made, needed or not."""
+    last_run: int
     settled: float
     """What has changed since this time may belong to work in flight."""
 
@@ -69,7 +73,8 @@ class References:
         for pk, lease, name in Run.objects.values_list("pk", "lease", "predictions_file"):
             needed.add(name or Run.attempt_file(pk, lease))
         known = {f"{kind}/{key}" for key in keys for kind in ("datasets", "features")}
-        return cls(needed, known, settled)
+        last = (model.objects.aggregate(id=Max("pk"))["id"] or 0 for model in (Run, DeletedRun))
+        return cls(needed, known, max(last), settled)
 
 
 def tidy() -> None:
@@ -101,7 +106,7 @@ def sweep(references: References) -> None:
         for file in storage.inventory(kind)
     ]
     folders = _by_folder(files)
-    owned = _owns(folders, references)
+    owned = _owns(files, references)
     for folder in _unneeded(folders, references):
         if owned or folder in references.known:
             storage.delete_folder(folder)
@@ -115,23 +120,29 @@ def sweep(references: References) -> None:
     _limit([file for held in folders.values() for file in held if _FEATURES.fullmatch(file.name)])
 
 
-def _owns(folders: dict[str, list[Stored]], references: References) -> bool:
-    """Whether the database needs something in the storage, and made every whole dataset there.
+def _owns(files: list[Stored], references: References) -> bool:
+    """Whether the database needs something in the storage, and nothing there is from another.
 
     The first alone is too little: a wrong database soon has a demo of its own in the storage.
     """
-    for folder, held in folders.items():
-        whole = {f"{folder}/{name}" for name in NAMES} <= {file.name for file in held}
-        if whole and folder.startswith("datasets/") and folder not in references.known:
-            if _is_settled(held, references):
-                logger.warning(
-                    "The storage holds %s, which this database did not make, so files that it does "
-                    "not know are left alone. Check DATABASE_URL and EEGPORTAL_STORAGE. If both "
-                    "are right, move that folder away.",
-                    folder,
-                )
-            return False
-    return not references.needed.isdisjoint(folders)
+    if foreign := next((file for file in files if _is_foreign(file.name, references)), None):
+        if foreign.changed < references.settled:
+            logger.warning(
+                "The storage holds %s, which this database did not make, so files that it does "
+                "not know are left alone. Check DATABASE_URL and EEGPORTAL_STORAGE. If both are "
+                "right, move that file away.",
+                foreign.name,
+            )
+        return False
+    return not references.needed.isdisjoint(_by_folder(files))
+
+
+def _is_foreign(name: str, references: References) -> bool:
+    """A dataset that the database never stored, or the result of a run later than its last."""
+    if found := _LAST_OF_A_DATASET.fullmatch(name):
+        return found[1] not in references.known
+    found = _OF_A_RUN.fullmatch(name)
+    return found is not None and int(found[1]) > references.last_run
 
 
 def _limit(features: list[Stored]) -> None:

@@ -107,9 +107,10 @@ def test_a_deletion_that_was_cut_short_is_finished_with_every_local_copy(user, s
     acts.delete(user, small, with_runs=True)  # Nothing commits here, so the files stay.
     other = create.store(user, "Other", noise("other", "segment"))
     assert f"{small.folder}/signals.npy" in stored()
+    run_acts.start(user, other, catalog.find(run.method_slug))
     sweep_much_later()
     assert {name.rpartition("/")[0] for name in stored()} == {other.folder}
-    assert not list(storage.copies())
+    assert not [file for file in storage.copies() if small.folder in file.name]
 
 
 def test_a_wrong_database_deletes_nothing_even_once_it_has_data_of_its_own(user, run, caplog):
@@ -122,6 +123,12 @@ def test_a_wrong_database_deletes_nothing_even_once_it_has_data_of_its_own(user,
     sweep_much_later()
     assert stored() > before
     assert "Check DATABASE_URL" in caplog.text
+
+
+def test_an_older_copy_of_the_database_leaves_later_results_alone(run):
+    later = plant(f"predictions/{run.pk + 1}-{uuid4()}.npz", f"scans/{uuid4()}/signal.f32")
+    sweep_much_later()
+    assert stored() > later
 
 
 def test_an_empty_database_leaves_uploads_alone(db):
