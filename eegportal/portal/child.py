@@ -10,6 +10,7 @@ import signal
 import socket
 import sys
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing import parent_process
 from pathlib import Path
@@ -46,9 +47,7 @@ class Program:
             with log.open("ab") as file:
                 os.dup2(file.fileno(), 1)
                 os.dup2(file.fileno(), 2)
-        if not any(os.environ.get(name) for name in THREAD_VARIABLES):
-            threadpool_limits(self.threads)  # For the libraries that are loaded already.
-            os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(self.threads)))
+        _limit_threads(self.threads)
         if settings.START_METHOD == "fork":
             ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
             # An object store's client must not share its parent's sockets.
@@ -61,6 +60,18 @@ class Program:
         if self.listener:
             sys.argv.append(f"--bind=fd://{self.listener.detach()}")
         runpy.run_module(sys.argv[0], run_name="__main__")
+
+
+def _limit_threads(count: int) -> None:
+    if any(os.environ.get(name) for name in THREAD_VARIABLES):
+        return
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(count)))
+    # Libraries that were loaded before a fork have read the environment already.
+    threadpool_limits(count)
+    if numba := sys.modules.get("numba"):
+        with suppress(RuntimeError):  # A plug-in has started Numba's threads.
+            numba.config.reload_config()
+            numba.np.ufunc.parallel.NUM_THREADS = count  # `set_num_threads` would start them.
 
 
 def _track_semaphores() -> None:
