@@ -11,6 +11,7 @@ from django.db import Error, InterfaceError, OperationalError, connection
 from analysis.errors import InputError
 from eegportal.celery import app
 from eegportal.jobs import database, queue
+from eegportal.jobs.faults import fault_of
 from eegportal.jobs.lease import Lease, LeaseLost
 
 logger = logging.getLogger(__name__)
@@ -59,6 +60,8 @@ def _explain(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "The worker ran out of memory."
+    if fault := fault_of(error):
+        return fault.cause
     if isinstance(error, OSError) and error.strerror:
         return f"The worker could not read or write a file: {error.strerror}."
     detail = str(error).replace("\0", "")[:1000]

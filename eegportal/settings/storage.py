@@ -2,7 +2,6 @@
 
 import os
 import re
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -109,10 +108,7 @@ _url = os.environ.get("DATABASE_URL", "").strip()
 DATABASES = {"default": _database_at(_url) if _url else _database_in(HOME)}
 STORAGES = {
     "default": _storage(os.environ.get("EEGPORTAL_STORAGE") or str(HOME / "files")),
-    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+    "staticfiles": {"BACKEND": "eegportal.ui.assets.VersionedStorage"},
 }
 FILE_UPLOAD_HANDLERS = ["eegportal.datasets.receiving.SpoolHandler"]
 DATA_UPLOAD_MAX_NUMBER_FILES = None  # EEGPORTAL_MAX_FILES applies, with a clearer message.
-STATIC_URL = "static/"
-STATICFILES_DIRS = [("plotly", str(files("plotly") / "package_data"))]
-WHITENOISE_USE_FINDERS = True  # Served from the installed packages, with no collectstatic step.
