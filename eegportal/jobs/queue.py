@@ -6,10 +6,12 @@ jobs. A message that arrives twice does no harm, and `recover` makes up for one 
 
 import logging
 import uuid
+from contextlib import suppress
 from datetime import timedelta
 
 from django.apps import apps
 from django.conf import settings
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import Error, transaction
 from django.db.models import F, Q
 from django.db.models.expressions import Combinable
@@ -83,9 +85,10 @@ def claim(worker: str) -> Job | None:
             )
         )
         if won:
-            job.refresh_from_db()
-            job.lease = lease
-            return job
+            with suppress(ObjectDoesNotExist):  # It was deleted at this very moment.
+                job.refresh_from_db()
+                job.lease = lease
+                return job
     return None
 
 
