@@ -4,12 +4,18 @@ from typing import Any
 
 from sklearn.base import BaseEstimator
 
-# `loaded` comes first, as it notes the source of all that is imported after it.
-from analysis import loaded, presets, registry  # noqa: F401
-from analysis.features.base import Extractor
-from analysis.model import MethodClassifier
-from analysis.registry import Added, register
+# These come first, as they take part in every import after them.
+from analysis import moved
+from analysis.components import loaded  # noqa: F401
 
+# isort: split
+from analysis.catalog import presets
+from analysis.components import registry
+from analysis.components.extractor import Extractor
+from analysis.components.registry import Added, register
+from analysis.methods.model import MethodClassifier
+
+__getattr__ = moved.former_submodule
 __all__ = ["Added", "Extractor", "build", "classifier", "extractor", "register"]
 
 

@@ -11,10 +11,10 @@ from statistics import mean
 
 from threadpoolctl import threadpool_limits
 
-from analysis import baselines
+from analysis.catalog import baselines
+from analysis.catalog.presets import preset
 from analysis.evaluation.experiment import Board, evaluate
-from analysis.extraction import Extraction, dataset_features
-from analysis.presets import preset
+from analysis.methods.extraction import Extraction, dataset_features
 from analysis.readers import read
 from benchmarks.harness import header, row
 

@@ -11,13 +11,13 @@ from pathlib import Path, PurePosixPath
 import edfio
 import numpy as np
 
+from analysis.detection.detector import Detector
+from analysis.detection.signal import Signal, stretches_of, write_signal
+from analysis.detection.source import Source
 from analysis.evaluation.tasks import Task
-from analysis.papers.liang_methods import configuration
+from analysis.papers.liang.methods import configuration
 from analysis.readers import read
-from analysis.readers.files import File
-from analysis.scanning.detector import Detector
-from analysis.scanning.signal import Signal, stretches_of, write_signal
-from analysis.scanning.source import Source
+from analysis.readers.files.file import File
 from benchmarks.harness import against, header, measure, row, shared
 
 RATE = 256

@@ -70,7 +70,7 @@ def browser_client(client, user):
 @pytest.fixture
 def dataset(user):
     """The synthetic dataset, stored."""
-    from analysis import synthetic
+    from analysis.data import synthetic
     from eegportal.datasets.create import store
 
     return store(user, synthetic.NAME, synthetic.synthetic_dataset(), synthetic=True)
@@ -92,7 +92,7 @@ def work(db):
 def api(user):
     """Django's test client with a token. It sends JSON unless told otherwise."""
     from eegportal.accounts.models import ApiToken
-    from tests.api.client import ApiClient
+    from tests.eegportal.api.client import ApiClient
 
     return ApiClient(ApiToken.issue(user))
 

@@ -4,7 +4,7 @@ import importlib
 import sys
 from importlib.metadata import entry_points
 
-from analysis import registry
+from analysis.components import registry
 
 EXTRACTOR = """
 from dataclasses import dataclass

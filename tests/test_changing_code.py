@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import analysis
-from analysis import provenance
-from analysis.extraction import cache_key
-from analysis.method import Method
+from analysis.methods import provenance
+from analysis.methods.extraction import cache_key
+from analysis.methods.method import Method
 from eegportal.leaderboards.boards import counted
 from eegportal.runs import bundle
 from eegportal.runs.models import Report, Run
@@ -158,7 +158,7 @@ def test_the_page_and_the_bundle_show_the_fingerprint(run, browser_client):
 
 
 def test_a_compiled_function_follows_a_change_in_another_file(plugin):
-    header = "from analysis.compiled import njit\n"
+    header = "from analysis.components.compiled import njit\n"
     caller = "from lab.inner import inner\n@njit(cache=True)\ndef outer():\n    return inner()\n"
     plugin.write("outer.py", header + caller)
     seen = []

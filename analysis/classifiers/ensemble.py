@@ -14,14 +14,14 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from analysis.arrays import Array, Floats, Ints
-from analysis.classifiers.forests import Trees, extra_trees
-from analysis.classifiers.kernel_ridge import KernelRidge, require_few_rows
-from analysis.classifiers.minirocket import FeatureCount, MiniRocketRidge
+from analysis.classifiers.kernels.kernel_ridge import KernelRidge, require_few_rows
+from analysis.classifiers.kernels.minirocket import FeatureCount, MiniRocketRidge
 from analysis.classifiers.probabilistic import ProbabilisticClassifier
+from analysis.classifiers.trees.forests import Trees, extra_trees
+from analysis.components.fitting import inner_folds
+from analysis.components.insights import Insight, Number
+from analysis.components.registry import register
 from analysis.errors import InputError
-from analysis.fitting import inner_folds
-from analysis.insights import Insight, Number
-from analysis.registry import register
 
 SPECTRAL = ("approximate-entropy", "sample-entropy", "band-power", "autoregressive")
 """The extractors whose features have no heavy tails, and so suit a distance."""

@@ -11,7 +11,7 @@ from sklearn.metrics import roc_curve
 from sklearn.utils.validation import check_is_fitted, column_or_1d
 
 from analysis.arrays import Array, Floats
-from analysis.insights import Insight, insights_of
+from analysis.components.insights import Insight, insights_of
 
 UseKnee = Annotated[
     bool,

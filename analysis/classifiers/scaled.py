@@ -10,8 +10,8 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from analysis.arrays import Array, Floats
-from analysis.insights import Insight, insights_of
-from analysis.scaling import Scaling, scaler
+from analysis.components.insights import Insight, insights_of
+from analysis.components.scaling import Scaling, scaler
 
 
 @dataclass(repr=False, eq=False)

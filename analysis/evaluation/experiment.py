@@ -9,19 +9,18 @@ from typing import Any, Self
 import numpy as np
 
 from analysis.arrays import Floats, Ints
-from analysis.dataset import Dataset
+from analysis.components.insights import merge
+from analysis.data.dataset import Dataset
 from analysis.errors import InputError
 from analysis.evaluation import protocols
 from analysis.evaluation.folds import Fold, Protocol
 from analysis.evaluation.predictions import Predictions
 from analysis.evaluation.report import score
 from analysis.evaluation.tasks import Task
-from analysis.extraction import Cache, cache_key, dataset_features, no_cache
-from analysis.insights import merge
-from analysis.method import Method, digest_of
-from analysis.model import Decisions, FeatureModel
-from analysis.provenance import PACKAGES as PACKAGES
-from analysis.provenance import code_of, versions
+from analysis.methods.extraction import Cache, cache_key, dataset_features, no_cache
+from analysis.methods.method import Method, digest_of
+from analysis.methods.model import Decisions, FeatureModel
+from analysis.methods.provenance import code_of, versions
 
 MAX_SEED = 2**31 - 1
 

@@ -15,7 +15,7 @@ from analysis.evaluation import prediction_file
 from analysis.evaluation.experiment import Board, Result
 from analysis.evaluation.predictions import Predictions
 from analysis.evaluation.report import score
-from analysis.readers.table_cells import as_name, is_index_name, rough
+from analysis.readers.tables.cells import as_name, is_index_name, rough
 
 SCORE = "score_"
 COLUMNS = ("segment", "repeat", "fold", "true", "predicted")

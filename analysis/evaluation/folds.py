@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.model_selection import RepeatedStratifiedKFold
 
 from analysis.arrays import Ints
-from analysis.dataset import Dataset
+from analysis.data.dataset import Dataset
 from analysis.errors import InputError
 from analysis.evaluation.tasks import Task
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.arrays import Ints
-from analysis.dataset import Dataset
+from analysis.data.dataset import Dataset
 from analysis.errors import InputError
 from analysis.evaluation.folds import FOLDS, Fold
 from analysis.evaluation.tasks import Task

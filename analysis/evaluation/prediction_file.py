@@ -5,9 +5,10 @@ from itertools import chain, islice
 from typing import IO
 
 from analysis.errors import InputError
-from analysis.readers import decoding, table_rows
-from analysis.readers.table_cells import as_name
-from analysis.readers.table_rows import HEAD, SEPARATORS, Row
+from analysis.readers.files import decoding
+from analysis.readers.tables import rows as table_rows
+from analysis.readers.tables.cells import as_name
+from analysis.readers.tables.rows import HEAD, SEPARATORS, Row
 
 LONGEST_ROW = 100_000
 PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")

@@ -1,9 +1,10 @@
 """The protocols: how a task's segments are divided into training and test folds."""
 
+from collections.abc import Callable, Iterable
+
 from analysis.errors import InputError
 from analysis.evaluation import grouping
 from analysis.evaluation.folds import Protocol, stratified_folds
-from analysis.papers import papers
 
 GROUPED = Protocol(
     "grouped",
@@ -34,10 +35,16 @@ LOSO = Protocol(
 OURS = (GROUPED, KFOLD, HOLDOUT, LOSO)
 DEFAULT = GROUPED.name
 
+_sources: list[Callable[[], Iterable[Protocol]]] = [lambda: OURS]
+
+
+def register(source: Callable[[], Iterable[Protocol]]) -> None:
+    """Add protocols. ``source`` is called only when they are wanted."""
+    _sources.append(source)
+
 
 def protocols() -> dict[str, Protocol]:
-    published = [each for paper in papers().values() for each in paper.protocols]
-    return {each.name: each for each in (*OURS, *published)}
+    return {each.name: each for source in _sources for each in source()}
 
 
 def protocol(name: str) -> Protocol:

@@ -9,9 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field
 
 from analysis.arrays import Floats
-from analysis.features.base import Extractor, require_samples
+from analysis.components.extractor import Extractor, require_samples
+from analysis.components.registry import register
 from analysis.features.subwindows import SubWindow, median_over_pieces, piece_length
-from analysis.registry import register
 
 
 def autoregressive_weights(signals: Floats, order: int) -> Floats:

@@ -6,7 +6,7 @@ Grassberger and Procaccia, Physica D 9, 189 (1983).
 import numpy as np
 
 from analysis.arrays import Floats, Ints
-from analysis.compiled import njit
+from analysis.components.compiled import njit
 from analysis.features.embedding import Lags, lags_of, span, squared_distances
 
 SCALING_REGION = (0.001, 0.1)

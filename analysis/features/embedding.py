@@ -7,7 +7,7 @@ Mathematics 898, 366 (1981).
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.compiled import njit
+from analysis.components.compiled import njit
 
 Lags = tuple[np.uint64, ...]
 

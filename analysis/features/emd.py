@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.arrays import Floats, Ints
-from analysis.compiled import njit
+from analysis.components.compiled import njit
 from analysis.features.spline import cubic_spline
 
 MIRRORED = 2

@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from analysis.arrays import Floats, Ints
-from analysis.features.base import Extractor, require_samples
+from analysis.components.extractor import Extractor, require_samples
+from analysis.components.registry import register
 from analysis.features.matching import count_matches
 from analysis.features.subwindows import SubWindow, median_over_pieces, piece_length
-from analysis.registry import register
 
 TemplateLength = Annotated[
     int,

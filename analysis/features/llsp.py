@@ -10,12 +10,12 @@ from scipy import stats
 from scipy.interpolate import BSpline
 
 from analysis.arrays import Floats, Strings
-from analysis.dataset import natural_key
+from analysis.components.extractor import Extractor, require_samples
+from analysis.components.insights import Insight, Table
+from analysis.components.registry import register
+from analysis.data.dataset import natural_key
 from analysis.errors import InputError
-from analysis.features.base import Extractor, require_samples
 from analysis.features.sine_fit import SineFit
-from analysis.insights import Insight, Table
-from analysis.registry import register
 
 LOWEST_FREQUENCY = 0.53
 MAX_SAMPLES = 2**18

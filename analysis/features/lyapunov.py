@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.arrays import Array, Floats
-from analysis.compiled import njit
+from analysis.components.compiled import njit
 from analysis.features.embedding import Lags, lags_of, span, squared_distances
 
 NO_NEIGHBOUR = np.iinfo(np.int64).max

@@ -8,7 +8,7 @@ such sets compares about 60 pairs of templates in one instruction, exactly and i
 import numpy as np
 
 from analysis.arrays import Array, Floats, Ints
-from analysis.compiled import njit
+from analysis.components.compiled import njit
 
 WORD = 64
 MAX_LENGTH = 32

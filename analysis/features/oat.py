@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from analysis.arrays import Floats, Ints, Strings
-from analysis.dataset import natural_key
+from analysis.components.extractor import Extractor, require_samples
+from analysis.components.insights import Insight, Table
+from analysis.components.registry import register
+from analysis.data.dataset import natural_key
 from analysis.features import allocation
 from analysis.features.allocation import Draw
-from analysis.features.base import Extractor, require_samples
 from analysis.features.statistics import kurtosis, mode, skewness, standard_deviation
-from analysis.insights import Insight, Table
-from analysis.registry import register
 
 NAMES = (
     *("mean", "median", "mode", "sd", "first_quartile", "third_quartile", "iqr"),

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from analysis.arrays import Floats
-from analysis.features.base import Extractor
-from analysis.registry import register
+from analysis.components.extractor import Extractor
+from analysis.components.registry import register
 
 
 @register(

@@ -10,10 +10,10 @@ from scipy.fft import rfft
 from scipy.signal import get_window
 
 from analysis.arrays import Floats, Ints
+from analysis.components.extractor import Extractor
+from analysis.components.registry import register
 from analysis.errors import InputError
-from analysis.features.base import Extractor
 from analysis.features.subwindows import SubWindow, median_over_pieces, piece_length
-from analysis.registry import register
 
 POWER_FLOOR = 1e-30
 """Stands in for zero power, which has no logarithm. It is far below EEG even in V²/Hz."""

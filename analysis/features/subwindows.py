@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from analysis.arrays import Floats
-from analysis.features.base import require_samples, split_windows
+from analysis.components.extractor import require_samples, split_windows
 
 SubWindow = Annotated[
     int | None,

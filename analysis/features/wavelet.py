@@ -8,9 +8,9 @@ import pywt
 from pydantic import Field
 
 from analysis.arrays import Floats
-from analysis.features.base import Extractor, require_samples
+from analysis.components.extractor import Extractor, require_samples
+from analysis.components.registry import register
 from analysis.features.statistics import STATISTICS, energy_entropy, unnormalised_entropy
-from analysis.registry import register
 
 Wavelet = Annotated[
     Literal[

@@ -7,14 +7,14 @@ import numpy as np
 from pydantic import Field
 
 from analysis.arrays import Floats
+from analysis.components.extractor import Extractor, require_samples
+from analysis.components.registry import register
 from analysis.features import lyapunov
-from analysis.features.base import Extractor, require_samples
 from analysis.features.correlation_dimension import correlation_dimension
 from analysis.features.emd import intrinsic_modes
 from analysis.features.entropy import TemplateLength, Tolerance, approximate_entropy
 from analysis.features.statistics import STATISTICS
 from analysis.features.wavelet import Wavelet, sub_bands
-from analysis.registry import register
 
 AMPLITUDES = ("minimum", "maximum", "mean", "sd")
 MEASURES = ("approximate_entropy", "lyapunov_exponent", "correlation_dimension")

@@ -6,7 +6,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
-from analysis.papers.preset import Preset
+from analysis.methods.preset import Preset
 
 Report = dict[str, Any]
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from analysis.evaluation.folds import Protocol
+from analysis.methods.preset import Preset
 from analysis.papers.claims import Claim
-from analysis.papers.preset import Preset
 
 
 @dataclass(frozen=True)

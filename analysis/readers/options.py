@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
-from analysis.readers.recording_options import RecordingOptions
-from analysis.readers.table_options import TableOptions
+from analysis.readers.recordings.options import RecordingOptions
+from analysis.readers.tables.options import TableOptions
 
 Layout = Literal["folders", "table", "matrix", "recordings"]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from analysis.arrays import Array
-from analysis.dataset import Dataset, Texts
+from analysis.data.dataset import Dataset, Texts
 from analysis.errors import InputError
 
 Progress = Callable[[float], None]

@@ -5,14 +5,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import get_args
 
-from analysis.dataset import Dataset, check_sampling_rate
-from analysis.readers import class_folders, edf, limits, matrices, recordings, tables
-from analysis.readers.containers import open_files
-from analysis.readers.files import File
+from analysis.data.dataset import Dataset, check_sampling_rate
+from analysis.readers.files import limits
+from analysis.readers.files.containers import open_files
+from analysis.readers.files.file import File
+from analysis.readers.folders import layout as class_folders
+from analysis.readers.folders.segments import FORMATS, TEXT_FORMATS
+from analysis.readers.matrices import layout as matrices
 from analysis.readers.options import Layout, Options
 from analysis.readers.parsed import Parsed, Progress, Question, Setting
-from analysis.readers.segments import FORMATS, TEXT_FORMATS
-from analysis.readers.table_file import WORKBOOK_FORMATS
+from analysis.readers.recordings import edf
+from analysis.readers.recordings import layout as recordings
+from analysis.readers.tables import layout as tables
+from analysis.readers.tables.table import WORKBOOK_FORMATS
 
 READERS = {
     "folders": class_folders.parse,

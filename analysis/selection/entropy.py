@@ -14,8 +14,8 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from analysis.arrays import Array, Floats, Ints
-from analysis.insights import Insight, Number, Table, Tally
-from analysis.registry import register
+from analysis.components.insights import Insight, Number, Table, Tally
+from analysis.components.registry import register
 
 MAX_TABLE_ROWS = 40
 

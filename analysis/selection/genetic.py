@@ -13,9 +13,9 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from analysis.arrays import Array, Floats, Ints
-from analysis.fitting import fit, inner_folds, require_variation
-from analysis.insights import Curves, Insight, Number, Tally
-from analysis.registry import register
+from analysis.components.fitting import fit, inner_folds, require_variation
+from analysis.components.insights import Curves, Insight, Number, Tally
+from analysis.components.registry import register
 from analysis.selection.evolution import Evolution
 from analysis.selection.subset_lda import SubsetLda
 

@@ -12,12 +12,12 @@ from sklearn.decomposition import PCA
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from analysis.arrays import Array, Floats, Ints
-from analysis.criteria import TITLES, Criterion
+from analysis.components.criteria import TITLES, Criterion
+from analysis.components.fitting import fit, inner_folds, require_variation
+from analysis.components.insights import Curves, Insight, Number
+from analysis.components.registry import register
+from analysis.components.scaling import Scaling, scaler
 from analysis.errors import InputError
-from analysis.fitting import fit, inner_folds, require_variation
-from analysis.insights import Curves, Insight, Number
-from analysis.registry import register
-from analysis.scaling import Scaling, scaler
 
 MAX_CANDIDATES = 16
 """Cross-validation tries every count up to this many, and beyond that a geometric series."""

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from analysis.arrays import Array, Floats
-from analysis.extraction import extract
-from analysis.method import ExtractorStep
+from analysis.methods.extraction import extract
+from analysis.methods.method import ExtractorStep
 from benchmarks.harness import Measured, against, duration, row
 
 COLUMNS = ("Work", "Peer", "Ours", "Peer's", "Ratio", "Goal", "Our peak", "Peer's peak")

@@ -10,7 +10,7 @@ import numpy as np
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
 
-from analysis import registry
+from analysis.components import registry
 from benchmarks.harness import duration, header, row
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from analysis.arrays import Array, Floats
-from analysis.dataset import Dataset
+from analysis.data.dataset import Dataset
 from analysis.features.llsp import amplitude_basis, factored
 from analysis.features.sine_fit import PHASES
-from analysis.method import ExtractorStep
+from analysis.methods.method import ExtractorStep
 from benchmarks.harness import agree, measure_warm
 from benchmarks.kernels.comparison import extraction, per_row, show
 

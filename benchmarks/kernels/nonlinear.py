@@ -6,7 +6,7 @@ import numpy as np
 import pywt
 
 from analysis.arrays import Array, Floats
-from analysis.dataset import Dataset
+from analysis.data.dataset import Dataset
 from analysis.features.correlation_dimension import (
     RADII,
     SCALING_REGION,
@@ -16,7 +16,7 @@ from analysis.features.correlation_dimension import (
 from analysis.features.emd import intrinsic_modes
 from analysis.features.entropy import approximate_entropy
 from analysis.features.lyapunov import largest_lyapunov_exponent
-from analysis.method import ExtractorStep
+from analysis.methods.method import ExtractorStep
 from benchmarks.harness import agree, measure_warm
 from benchmarks.kernels.comparison import extraction, per_row, show
 

@@ -1,9 +1,11 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from eegportal.accounts import account_views, team_views, views
+from eegportal.accounts import views
 from eegportal.accounts.access import needs
 from eegportal.accounts.models import Role
+from eegportal.accounts.views import account as account_views
+from eegportal.accounts.views import team as team_views
 
 app_name = "accounts"
 urlpatterns = [

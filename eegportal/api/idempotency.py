@@ -9,7 +9,7 @@ from ninja.errors import HttpError
 from pydantic import BaseModel
 
 from analysis.errors import InputError
-from analysis.method import digest_of
+from analysis.methods.method import digest_of
 from eegportal.accounts.models import User
 from eegportal.api.models import KEY_LENGTH, Submission
 

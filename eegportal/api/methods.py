@@ -4,9 +4,9 @@ from ninja import Field, Query, Router, Schema, Status
 from ninja.errors import HttpError
 from pydantic import BaseModel, ConfigDict
 
-from analysis import registry
+from analysis.components import registry
 from analysis.errors import InputError
-from analysis.method import Method
+from analysis.methods.method import Method
 from eegportal.api.auth import ApiRequest, forbidden_as_403
 from eegportal.api.paging import Page, Paging
 from eegportal.methods import catalog, saving

@@ -10,7 +10,7 @@ from ninja.errors import AuthenticationError, ValidationError
 from ninja.renderers import JSONRenderer
 from pydantic_core import to_json
 
-from analysis import refusals
+from analysis.components import refusals
 from analysis.errors import InputError
 from eegportal.api import (
     account,

@@ -18,9 +18,9 @@ from ninja import (
 from ninja.errors import HttpError
 
 from analysis.arrays import Floats
+from analysis.detection import NOTICE
+from analysis.detection.events import LONGEST_MIN_DURATION, MIN_DURATION, THRESHOLD, peaks
 from analysis.errors import InputError
-from analysis.scanning import NOTICE
-from analysis.scanning.events import LONGEST_MIN_DURATION, MIN_DURATION, THRESHOLD, peaks
 from eegportal.api.auth import ApiRequest, forbidden_as_403
 from eegportal.api.paging import Cursor, Page
 from eegportal.api.schema import files

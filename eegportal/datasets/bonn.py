@@ -6,7 +6,8 @@ from pathlib import Path
 from django.conf import settings
 
 from analysis.errors import InputError
-from analysis.readers import bonn, read
+from analysis.readers import read
+from analysis.readers.folders import bonn
 from eegportal.accounts.models import User
 from eegportal.datasets.create import store
 from eegportal.datasets.download import DownloadError, download_bonn

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.arrays import Array, Ints
-from analysis.dataset import Dataset
+from analysis.data.dataset import Dataset
 from eegportal.ui import charts
 
 MAX_POINTS = 4200

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from pydantic import ValidationError
 
-from analysis import refusals
+from analysis.components import refusals
 from analysis.errors import InputError
 from analysis.readers import Options, parse
 from analysis.readers.parsed import Parsed, Progress

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.files import File
 from django.db import transaction
 
-from analysis import dataset as arrays
+from analysis.data import dataset as arrays
 from analysis.errors import InputError
 from eegportal.accounts.models import User
 from eegportal.datasets import acts, files, uploads

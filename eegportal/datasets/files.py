@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from analysis.dataset import Dataset
-from analysis.evaluation.audit import Audit
+from analysis.data.audit import Audit
+from analysis.data.dataset import Dataset
 from eegportal.jobs import storage
 
 NAMES = ("signals.npy", "segments.npz", "audit.npz")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from django.core.paginator import Paginator
 
-from analysis.dataset import Dataset
+from analysis.data.dataset import Dataset
 from eegportal.datasets import charts
 
 MAX_LISTED = 20

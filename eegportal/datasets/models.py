@@ -8,7 +8,7 @@ from django.db import IntegrityError, models, transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from analysis import dataset as arrays
+from analysis.data import dataset as arrays
 from analysis.errors import InputError
 from analysis.readers import parse
 from analysis.readers.parsed import Parsed, Question

@@ -10,7 +10,7 @@ from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
-from analysis import dataset as arrays
+from analysis.data import dataset as arrays
 from eegportal.datasets.files import COLUMNS
 from eegportal.datasets.models import Dataset
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import chain, islice, zip_longest
 from typing import Any
 
-from analysis.dataset import natural_key
+from analysis.data.dataset import natural_key
 from analysis.readers.parsed import Parsed, Setting
 from eegportal.datasets.charts import visible_samples
 

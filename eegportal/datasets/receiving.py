@@ -11,7 +11,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.defaultfilters import filesizeformat
 
-from analysis.readers.limits import limits, variable
+from analysis.readers.files.limits import limits, variable
 
 View = Callable[[HttpRequest], HttpResponse]
 

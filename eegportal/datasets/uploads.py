@@ -8,9 +8,9 @@ from pathlib import Path, PurePosixPath
 from django.core.files import File
 from django.core.files.storage import default_storage
 
-from analysis.dataset import natural_key
+from analysis.data.dataset import natural_key
 from analysis.errors import InputError
-from analysis.readers import limits
+from analysis.readers.files import limits
 from eegportal.jobs import storage
 
 MAX_NAME_BYTES = 255

@@ -1,6 +1,7 @@
 from django.urls import path
 
-from eegportal.datasets import import_views, views
+from eegportal.datasets import views
+from eegportal.datasets.views import importing as import_views
 
 app_name = "datasets"
 urlpatterns = [

@@ -12,8 +12,7 @@ from django.db import Error, connection, transaction
 from django.db.models import Model, Q
 from django.utils import timezone
 
-from eegportal.jobs.models import Job, Status
-from eegportal.jobs.queue import lease_expiry
+from eegportal.jobs.models import Job, Status, lease_expiry
 
 logger = logging.getLogger(__name__)
 

@@ -1,15 +1,13 @@
 from contextlib import suppress
 from datetime import timedelta
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from django.conf import settings
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import models, transaction
+from django.db.models.expressions import Combinable
 from django.db.models.functions import Now
 from django.utils import timezone
-
-if TYPE_CHECKING:
-    from eegportal.jobs.lease import Lease
 
 
 class Status(models.TextChoices):
@@ -30,9 +28,14 @@ class Priority(models.IntegerChoices):
     BATCH = 1
 
 
+def lease_expiry() -> Combinable:
+    # The database's clock, so that the hosts' clocks need not agree.
+    return Now() + timedelta(seconds=settings.LEASE_SECONDS)
+
+
 class Job(models.Model):
     """A row that is also its own place in the queue. Every change of status is one conditional
-    UPDATE, whose row count says who won."""
+    UPDATE, whose row count says who won. A subclass does its work in ``perform(lease)``."""
 
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)
     priority = models.PositiveSmallIntegerField(choices=Priority, default=Priority.INTERACTIVE)
@@ -57,10 +60,6 @@ class Job(models.Model):
     @property
     def is_active(self) -> bool:
         return self.status in ACTIVE
-
-    def perform(self, lease: "Lease") -> None:
-        """Do the work, and store its result with ``lease.succeed``."""
-        raise NotImplementedError
 
     def abandon(self) -> None:
         """Clean up after a job that has failed or was cancelled."""

@@ -7,21 +7,19 @@ jobs. A message that arrives twice does no harm, and `recover` makes up for one 
 import logging
 import uuid
 from contextlib import suppress
-from datetime import timedelta
 
 from django.apps import apps
 from django.conf import settings
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import Error, transaction
 from django.db.models import F, Q
-from django.db.models.expressions import Combinable
 from django.db.models.functions import Now
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from eegportal.celery import app
 from eegportal.jobs import database
-from eegportal.jobs.models import Job, Status
+from eegportal.jobs.models import Job, Status, lease_expiry
 
 logger = logging.getLogger(__name__)
 
@@ -32,11 +30,6 @@ REQUEUED = {"status": Status.QUEUED, "stage": "", "progress": 0, "lease": None, 
 
 def job_models() -> list[type[Job]]:
     return [model for model in apps.get_models() if issubclass(model, Job)]
-
-
-def lease_expiry() -> Combinable:
-    # The database's clock, so that the hosts' clocks need not agree.
-    return Now() + timedelta(seconds=settings.LEASE_SECONDS)
 
 
 def wake_worker() -> None:

@@ -10,7 +10,7 @@ from django.db.models import Count, Min
 from kombu.exceptions import OperationalError
 from pydantic import BaseModel, Field
 
-from analysis.registry import Plugin, plugins
+from analysis.components.registry import Plugin, plugins
 from eegportal.celery import app
 from eegportal.jobs.findings import INSTALLATION, Finding
 from eegportal.jobs.models import Priority, Status, Worker

@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Callable
+from typing import Protocol, cast
 
 from celery import Task
 from celery.signals import celeryd_init
@@ -28,6 +29,11 @@ def use_own_keys(**_: object) -> None:
         connection.close()  # The pool is about to be forked.
 
 
+class Work(Protocol):
+    def perform(self, lease: Lease) -> None:
+        """Do the work, and store its result with ``lease.succeed``."""
+
+
 @app.task(name=queue.TASK, bind=True)
 def work(task: Task) -> None:
     # Celery replaces a process that exits, and nothing else can interrupt compiled code.
@@ -43,7 +49,7 @@ def perform_next(worker: str, on_stuck: Callable[[], None] = lambda: None) -> bo
         queue.wake_worker()
     with Lease(job, on_stuck) as lease:
         try:
-            job.perform(lease)
+            cast(Work, job).perform(lease)
         except LeaseLost:
             logger.info("%s was cancelled or given to another worker.", job)
         except (InterfaceError, OperationalError):

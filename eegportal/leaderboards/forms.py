@@ -10,7 +10,7 @@ from django.db.models import Min
 from django.http import HttpRequest
 from pydantic import ValidationError
 
-from analysis import refusals
+from analysis.components import refusals
 from analysis.errors import InputError
 from analysis.evaluation import protocols
 from analysis.evaluation.experiment import MAX_SEED

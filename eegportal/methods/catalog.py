@@ -6,10 +6,10 @@ from typing import Any, Self
 
 from django.db import connection
 
+from analysis.catalog.presets import families
 from analysis.errors import InputError
-from analysis.method import Method
-from analysis.papers.preset import Preset
-from analysis.presets import families
+from analysis.methods.method import Method
+from analysis.methods.preset import Preset
 from eegportal.methods.models import SavedMethod
 
 

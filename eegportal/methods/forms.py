@@ -8,8 +8,8 @@ from django import forms
 from django.http import QueryDict
 from pydantic import ValidationError
 
-from analysis import refusals, registry
-from analysis.method import Method
+from analysis.components import refusals, registry
+from analysis.methods.method import Method
 from eegportal.methods.models import NAME_LENGTH, SUMMARY_LENGTH
 from eegportal.methods.parameters import parameters
 

@@ -5,8 +5,8 @@ from django.db import models
 from django.urls import reverse
 from pydantic import ValidationError
 
-from analysis import refusals
-from analysis.method import Method
+from analysis.components import refusals
+from analysis.methods.method import Method
 from eegportal.accounts.models import User
 
 NAME_LENGTH = 200

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from pydantic_core import from_json
 
-from analysis.registry import Component
+from analysis.components.registry import Component
 from eegportal.ui.templatetags.ui import written
 
 BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}

@@ -6,7 +6,7 @@ from itertools import count
 from django.core.exceptions import PermissionDenied
 from django.utils.text import slugify
 
-from analysis.method import Method
+from analysis.methods.method import Method
 from eegportal.accounts.models import User
 from eegportal.methods import catalog
 from eegportal.methods.models import NAME_LENGTH, SUMMARY_LENGTH, SavedMethod

@@ -6,10 +6,10 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from analysis import registry
-from analysis.method import Method
+from analysis.catalog.presets import families
+from analysis.components import registry
+from analysis.methods.method import Method
 from analysis.papers import papers
-from analysis.presets import families
 from eegportal.accounts.access import needs
 from eegportal.accounts.models import Role
 from eegportal.accounts.views import signed_in

@@ -12,10 +12,10 @@ from analysis.errors import InputError
 from analysis.evaluation import protocols
 from analysis.evaluation.experiment import code_fingerprint
 from analysis.evaluation.protocols import KFOLD
+from analysis.methods.preset import Preset
 from analysis.papers import papers
 from analysis.papers.claims import Claim, Estimate, Verdict
 from analysis.papers.paper import Paper
-from analysis.papers.preset import Preset
 from eegportal.accounts.models import User
 from eegportal.datasets.bonn import stored_bonn
 from eegportal.jobs.models import Priority, Status

@@ -14,7 +14,7 @@ from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 
 from analysis.errors import InputError
-from analysis.readers.limits import limits
+from analysis.readers.files.limits import limits
 from analysis.readers.parsed import Parsed, Question
 from eegportal import failures, home
 from eegportal.accounts.models import User

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from itertools import product
 
-from analysis import baselines, synthetic
+from analysis.catalog import baselines
+from analysis.data import synthetic
 from analysis.errors import InputError
 from analysis.papers import papers
 from eegportal.accounts.models import User

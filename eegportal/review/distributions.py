@@ -9,11 +9,11 @@ import numpy as np
 from django.db.models import Max
 from pydantic import ValidationError
 
-from analysis import dataset as arrays
 from analysis.arrays import Floats, Strings
+from analysis.data import dataset as arrays
 from analysis.errors import InputError
-from analysis.extraction import cache_key, feature_names
-from analysis.method import Method
+from analysis.methods.extraction import cache_key, feature_names
+from analysis.methods.method import Method
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import Status
 from eegportal.runs.feature_cache import FeatureCache

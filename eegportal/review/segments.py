@@ -6,12 +6,12 @@ from typing import Self
 import numpy as np
 
 from analysis.arrays import Array, Floats, Ints, Strings
-from analysis.dataset import Dataset, natural_key
+from analysis.data.dataset import Dataset, natural_key
 from analysis.errors import InputError
 from analysis.evaluation.predictions import Predictions
 from analysis.evaluation.protocols import protocols
 from analysis.evaluation.tasks import Task
-from analysis.papers.ozer_protocol import WINDOW, windows_as_rows
+from analysis.papers.ozer.protocol import WINDOW, windows_as_rows
 from eegportal.runs.models import Run
 from eegportal.ui.tables import Table
 

@@ -7,7 +7,7 @@ import numpy as np
 from django.db.models import Count, Max, Q
 from django.db.models.functions import Coalesce
 
-from analysis.dataset import natural_key
+from analysis.data.dataset import natural_key
 from analysis.evaluation import protocols
 from analysis.evaluation.tasks import Task
 from eegportal.datasets.models import Dataset

@@ -12,12 +12,12 @@ import numpy as np
 from django.template.loader import render_to_string
 from pydantic import BaseModel, ValidationError
 
-from analysis import refusals
-from analysis.dataset import Dataset
+from analysis.components import refusals
+from analysis.data.dataset import Dataset
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board
 from analysis.evaluation.predictions import Predictions
-from analysis.method import Method
+from analysis.methods.method import Method
 from eegportal.datasets import npz
 from eegportal.runs import export
 from eegportal.runs.models import Run

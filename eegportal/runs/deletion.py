@@ -8,7 +8,7 @@ from typing import Self
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from analysis.method import digest_of
+from analysis.methods.method import digest_of
 from eegportal.accounts.models import User
 from eegportal.datasets.acts import Conflict
 from eegportal.datasets.models import Dataset

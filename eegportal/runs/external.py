@@ -12,7 +12,7 @@ from django.utils.text import slugify
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board
 from analysis.evaluation.external import evaluate_file
-from analysis.method import digest_of
+from analysis.methods.method import digest_of
 from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
 from eegportal.jobs import storage

@@ -8,7 +8,7 @@ from zipfile import BadZipFile
 import numpy as np
 from django.core.files.storage import default_storage
 
-from analysis.extraction import Extraction
+from analysis.methods.extraction import Extraction
 from eegportal.datasets.models import Dataset
 from eegportal.jobs import storage
 

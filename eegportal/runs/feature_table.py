@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.evaluation.experiment import Board
-from analysis.extraction import cache_key, feature_names
+from analysis.methods.extraction import cache_key, feature_names
 from eegportal.runs import streaming
 from eegportal.runs.feature_cache import FeatureCache
 from eegportal.runs.models import Run

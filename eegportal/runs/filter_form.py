@@ -10,7 +10,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from pydantic import ValidationError
 
-from analysis import refusals
+from analysis.components import refusals
 from analysis.evaluation.metrics import METRICS
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import Status

@@ -1,4 +1,4 @@
-"""A run's insights, as `analysis.insights.merge` stored them, made ready for its page."""
+"""A run's insights, as its report stores them, made ready for its page."""
 
 from typing import Any
 

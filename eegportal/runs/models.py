@@ -16,7 +16,7 @@ from analysis.evaluation.experiment import Board, Result, evaluate
 from analysis.evaluation.metrics import METRICS
 from analysis.evaluation.predictions import Predictions
 from analysis.evaluation.protocols import protocols
-from analysis.method import Method
+from analysis.methods.method import Method
 from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
 from eegportal.jobs import storage

@@ -4,7 +4,7 @@ from pydantic import ValidationError
 
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board
-from analysis.method import Method
+from analysis.methods.method import Method
 from eegportal.runs.models import Run
 
 

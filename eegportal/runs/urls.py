@@ -1,6 +1,8 @@
 from django.urls import path
 
-from eegportal.runs import deletion_views, external_views, views
+from eegportal.runs import views
+from eegportal.runs.views import deletion as deletion_views
+from eegportal.runs.views import external as external_views
 
 app_name = "runs"
 urlpatterns = [

@@ -9,12 +9,12 @@ from django.core.files import File as Upload
 from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 
+from analysis.detection.detector import Detector
+from analysis.detection.events import MIN_DURATION, THRESHOLD, Rule
+from analysis.detection.signal import stretches_of, write_signal
+from analysis.detection.source import Source
 from analysis.errors import InputError
-from analysis.readers.files import File
-from analysis.scanning.detector import Detector
-from analysis.scanning.events import MIN_DURATION, THRESHOLD, Rule
-from analysis.scanning.signal import stretches_of, write_signal
-from analysis.scanning.source import Source
+from analysis.readers.files.file import File
 from eegportal.accounts.models import User
 from eegportal.jobs import storage
 from eegportal.jobs.models import Status

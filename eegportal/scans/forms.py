@@ -2,9 +2,9 @@ from typing import Any
 
 from django import forms
 
+from analysis.detection.detector import seizure_class
+from analysis.detection.events import LONGEST_MIN_DURATION
 from analysis.evaluation.tasks import Task
-from analysis.scanning.detector import seizure_class
-from analysis.scanning.events import LONGEST_MIN_DURATION
 from eegportal.runs.models import NAME_LENGTH, Run
 
 

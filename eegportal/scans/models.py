@@ -12,13 +12,13 @@ from django.dispatch import receiver
 from django.urls import reverse
 
 from analysis.arrays import Floats
+from analysis.detection import scoring
+from analysis.detection.detector import Detector, seizure_class
+from analysis.detection.events import MIN_DURATION, THRESHOLD, Event, Rule, as_tsv
+from analysis.detection.signal import Signal
 from analysis.evaluation.experiment import code_fingerprint
 from analysis.evaluation.protocols import protocol
 from analysis.evaluation.tasks import Task
-from analysis.scanning import scoring
-from analysis.scanning.detector import Detector, seizure_class
-from analysis.scanning.events import MIN_DURATION, THRESHOLD, Event, Rule, as_tsv
-from analysis.scanning.signal import Signal
 from eegportal.accounts.models import User
 from eegportal.jobs import storage
 from eegportal.jobs.lease import Lease, LeaseLost

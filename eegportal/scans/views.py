@@ -9,8 +9,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from analysis.detection import NOTICE
 from analysis.errors import InputError
-from analysis.scanning import NOTICE
 from eegportal.accounts.access import needs
 from eegportal.accounts.models import Role
 from eegportal.accounts.views import signed_in

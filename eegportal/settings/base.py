@@ -8,6 +8,8 @@ from django.utils.functional import lazy
 from eegportal import home
 
 PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the checkout's top-level folder inside the package.
+TEMPLATE_FOLDER = (PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent) / "templates"
 
 HOME = home.locate()
 BONN = os.environ.get("EEGPORTAL_BONN")
@@ -64,7 +66,7 @@ FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [PACKAGE / "templates"],
+        "DIRS": [TEMPLATE_FOLDER],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [

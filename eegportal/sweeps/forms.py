@@ -9,7 +9,7 @@ from django.http import QueryDict
 from analysis.errors import InputError
 from analysis.evaluation import protocols
 from analysis.evaluation.experiment import MAX_SEED
-from analysis.method import digest_of
+from analysis.methods.method import digest_of
 from eegportal.datasets.models import Dataset
 from eegportal.methods import catalog
 from eegportal.runs.forms import DatasetField, suggested_tasks

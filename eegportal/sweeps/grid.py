@@ -10,9 +10,9 @@ from typing import Any, Self
 from django.utils.text import Truncator
 from pydantic import TypeAdapter
 
-from analysis import registry
+from analysis.components import registry
 from analysis.errors import InputError
-from analysis.method import Method
+from analysis.methods.method import Method
 from eegportal.methods.catalog import Entry
 from eegportal.methods.models import NAME_LENGTH
 from eegportal.methods.parameters import Parameter, parameters

@@ -4,7 +4,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from tests.browser.accessibility import serious_findings
-from tests.scans.recordings import spliced
+from tests.eegportal.scans.recordings import spliced
 
 INKED = """canvas => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height / 2)
     .data.filter((value, i) => i % 4 === 3 && value).length / (canvas.width * canvas.height / 2)"""

@@ -15,7 +15,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 import analysis
-from analysis import registry
+from analysis.components import registry
 from eegportal.accounts.models import Role
 from eegportal.jobs.models import Worker
 from eegportal.portal.checks import database, findings, variables

@@ -14,7 +14,7 @@ import httpx
 import psycopg
 import pytest
 
-from analysis.readers.limits import Limits, variable
+from analysis.readers.files.limits import Limits, variable
 from tests.services import free_port, wait_for
 from tests.support import class_zip
 

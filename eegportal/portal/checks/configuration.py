@@ -8,9 +8,9 @@ from difflib import get_close_matches
 from django.conf import settings
 from django.core.checks import ERROR, WARNING
 
+from analysis.components.registry import plugins
 from analysis.errors import InputError
-from analysis.readers.limits import limits
-from analysis.registry import plugins
+from analysis.readers.files.limits import limits
 from eegportal.jobs.findings import Finding
 from eegportal.portal.checks import variables
 

@@ -4,7 +4,7 @@ import os
 import re
 from dataclasses import fields
 
-from analysis.readers.limits import Limits, variable
+from analysis.readers.files.limits import Limits, variable
 
 KNOWN = {
     "EEGPORTAL_BONN",

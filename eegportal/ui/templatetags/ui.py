@@ -12,7 +12,7 @@ from django.utils.safestring import mark_safe
 from django.utils.timesince import timesince
 from pydantic_core import to_json
 
-from analysis.presets import families
+from analysis.catalog.presets import families
 from eegportal.ui import glossary
 from eegportal.ui.charts import Figure
 from eegportal.ui.tables import FORMATS

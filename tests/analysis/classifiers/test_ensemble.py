@@ -5,8 +5,8 @@ from numpy.testing import assert_allclose
 import analysis
 from analysis.classifiers.ensemble import pooling_weights
 from analysis.errors import InputError
-from analysis.method import Method
-from analysis.model import MethodClassifier
+from analysis.methods.method import Method
+from analysis.methods.model import MethodClassifier
 
 SMALL = {"trees": 15, "features": 168}
 ENSEMBLE = {"name": "ensemble", "params": SMALL}

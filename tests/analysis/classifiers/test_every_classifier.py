@@ -7,8 +7,8 @@ from sklearn.datasets import make_blobs
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import analysis
-from analysis import registry
-from analysis.fitting import class_scores
+from analysis.components import registry
+from analysis.components.fitting import class_scores
 
 NAMES = [each.name for each in registry.components("classifier")]
 SMALLER = {

@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 
 import analysis
 from analysis.classifiers.knee import KneeThreshold
-from analysis.dataset import Dataset
+from analysis.data.dataset import Dataset
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board, evaluate
-from analysis.method import Method
-from analysis.model import MethodClassifier
+from analysis.methods.method import Method
+from analysis.methods.model import MethodClassifier
 
 WINDOWED = Method.of(window=128, extractors=["band-power"], classifier="lda")
 SEARCHING = Method.of(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from analysis.dataset import Dataset
+from analysis.data.dataset import Dataset
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 
-from analysis import registry
+from analysis.components import registry
 from analysis.errors import InputError
 
 

@@ -39,7 +39,7 @@ def test_features_are_scipys_statistics_of_pywts_bands(rng, wavelet, level, exte
 
 
 def test_every_offered_wavelet_is_known_to_pywt():
-    schema = analysis.registry.component("extractor", "wavelet-statistics").schema
+    schema = analysis.components.registry.component("extractor", "wavelet-statistics").schema
     offered = schema.model_json_schema()["properties"]["wavelet"]["enum"]
     assert set(offered) <= set(pywt.wavelist(kind="discrete"))
 

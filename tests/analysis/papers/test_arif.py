@@ -1,8 +1,8 @@
 import numpy as np
 
-from analysis.dataset import Dataset
+from analysis.catalog.presets import preset
+from analysis.data.dataset import Dataset
 from analysis.evaluation.experiment import Board, evaluate
-from analysis.presets import preset
 
 
 def test_the_protocol_tests_half_of_each_set_and_trains_on_the_rest(bonn):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from analysis.dataset import Dataset
+from analysis.data.dataset import Dataset
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board, evaluate
 from analysis.evaluation.folds import stratified_holdout

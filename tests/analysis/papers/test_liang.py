@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
+from analysis.catalog.presets import preset
+from analysis.components.extractor import split_windows
 from analysis.evaluation.experiment import Board, evaluate
-from analysis.features.base import split_windows
-from analysis.method import Method
+from analysis.methods.method import Method
 from analysis.papers.liang import PAPER
-from analysis.papers.liang_methods import ENTROPY
-from analysis.presets import preset
+from analysis.papers.liang.methods import ENTROPY
 
 
 @pytest.fixture(scope="module")

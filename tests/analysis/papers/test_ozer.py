@@ -3,11 +3,11 @@ import pytest
 from numpy.testing import assert_array_equal
 from sklearn.preprocessing import minmax_scale
 
-from analysis.dataset import Dataset
+from analysis.data.dataset import Dataset
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board, evaluate
-from analysis.extraction import dataset_features
-from analysis.model import FeatureModel
+from analysis.methods.extraction import dataset_features
+from analysis.methods.model import FeatureModel
 from analysis.papers import ozer
 
 

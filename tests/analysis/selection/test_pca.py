@@ -10,10 +10,10 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from analysis.classifiers.ann import NeuralNetwork
-from analysis.classifiers.mlr import MultinomialLogistic
+from analysis.classifiers.linear.mlr import MultinomialLogistic
+from analysis.classifiers.networks.ann import NeuralNetwork
+from analysis.components.fitting import inner_folds
 from analysis.errors import InputError
-from analysis.fitting import inner_folds
 from analysis.selection.pca import PrincipalComponents
 
 X, y = load_wine(return_X_y=True)

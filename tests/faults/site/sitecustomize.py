@@ -12,9 +12,9 @@ import numpy as np
 from sklearn.base import BaseEstimator
 from threadpoolctl import threadpool_info
 
-from analysis import registry
 from analysis.classifiers.knee import KneeThreshold
-from analysis.classifiers.lda import lda
+from analysis.classifiers.linear.lda import lda
+from analysis.components import registry
 
 if forks := os.environ.get("EEGPORTAL_TEST_FORKS"):  # Python skips this hook if exec follows.
     os.register_at_fork(after_in_child=Path(forks).touch)

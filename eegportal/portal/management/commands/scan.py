@@ -4,16 +4,16 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
+from analysis.detection import NOTICE
+from analysis.detection.detector import Detector, seizure_class
+from analysis.detection.events import MIN_DURATION, THRESHOLD, Rule
+from analysis.detection.signal import Signal, write_signal
+from analysis.detection.source import Source
 from analysis.errors import InputError
 from analysis.evaluation.experiment import MAX_SEED
 from analysis.evaluation.tasks import Task
-from analysis.extraction import Cache, no_cache
-from analysis.readers.files import File
-from analysis.scanning import NOTICE
-from analysis.scanning.detector import Detector, seizure_class
-from analysis.scanning.events import MIN_DURATION, THRESHOLD, Rule
-from analysis.scanning.signal import Signal, write_signal
-from analysis.scanning.source import Source
+from analysis.methods.extraction import Cache, no_cache
+from analysis.readers.files.file import File
 from eegportal.api.scans import ScanOut, with_result
 from eegportal.datasets.choices import Choices
 from eegportal.jobs.models import Status

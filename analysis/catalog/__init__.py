@@ -1,0 +1,1 @@
+"""What is built in: the presets of the papers, and the baselines."""

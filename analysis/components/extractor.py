@@ -1,0 +1,69 @@
+"""What all extractors share."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags, check_array
+
+from analysis.arrays import Array, Floats, Strings
+from analysis.components.insights import Insight
+from analysis.errors import InputError
+
+
+def split_windows(signals: Array, length: int) -> Array:
+    """(segments, samples) → (segments, windows, length), without overlap or the remainder."""
+    count = signals.shape[1] // length
+    return signals[:, : count * length].reshape(len(signals), count, length)
+
+
+def require_samples(samples: int, needed: int, reason: str) -> None:
+    """For `Extractor.check`. ``reason`` completes "needs 128 samples for …"."""
+    if samples < needed:
+        raise InputError(f"needs {needed} samples for {reason}, and there are {samples}.")
+
+
+class Extractor(TransformerMixin, BaseEstimator, ABC):
+    """A transformer from (segments, samples) to (segments, features) that learns nothing.
+
+    A row's features depend on that row alone, so they are computed once and serve every fold.
+    """
+
+    version: ClassVar[int] = 1
+    """Part of the cache key. Raise it whenever the extractor's values change."""
+    blocks_per_call: ClassVar[int] = 1
+    """How many of `extraction`'s blocks it is given at a time: more, if a call has a fixed cost."""
+
+    @abstractmethod
+    def names(self) -> list[str]:
+        """The features' names."""
+
+    @abstractmethod
+    def extract(self, signals: Floats) -> Floats:
+        """The features of C-contiguous, finite signals that have passed `check`."""
+
+    def check(self, samples: int) -> None:
+        """Raise `InputError` if segments of this length, at this rate, cannot be handled."""
+
+    def describe(self, table: Floats, labels: Strings) -> list[Insight]:
+        """What a whole dataset's features show, class by class. It is displayed, never learnt."""
+        return []
+
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        self.n_features_in_ = check_array(X).shape[1]
+        return self
+
+    def transform(self, X: ArrayLike) -> Floats:
+        signals = check_array(X, dtype=np.float64, order="C")
+        self.check(signals.shape[1])
+        return self.extract(signals)
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        return np.array(self.names(), dtype=object)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = False
+        return tags

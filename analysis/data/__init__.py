@@ -1,0 +1,1 @@
+"""The values that readers return and evaluations take."""

@@ -1,0 +1,123 @@
+"""One channel on disk, with a pyramid of minima and maxima for drawing any part of it.
+
+The file is little-endian float32: the samples, then a (minimum, maximum) pair for every `FACTOR`
+samples, then one for every `FACTOR` of those pairs, and so on. It holds nothing else.
+"""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from analysis.arrays import Array, Floats
+from analysis.errors import InputError
+from analysis.readers.recordings.edf import Recording
+from analysis.readers.recordings.edf_header import Channel
+
+FACTOR = 16
+BLOCK = FACTOR * 2**15
+SAMPLE = np.dtype("<f4")
+
+Stretches = list[tuple[float, int]]
+"""The onset in seconds and the number of samples of each part without a gap."""
+
+
+def stretches_of(recording: Recording, channel: Channel) -> Stretches:
+    return [(each.onset, recording.length(channel, each)) for each in recording.stretches]
+
+
+def write_signal(recording: Recording, channel: Channel, file: IO[bytes]) -> None:
+    """Fill an empty file, which must be open for reading too."""
+    for _, blocks in recording.read(channel):
+        for block in blocks:
+            if np.abs(block).max() > np.finfo(SAMPLE).max:
+                raise InputError(f"Channel “{channel.name}” has an impossible range.", "channel")
+            file.write(block.astype(SAMPLE).tobytes())
+    for offset, rows, width in _levels(file.tell() // SAMPLE.itemsize)[:-1]:
+        for first in range(0, rows, BLOCK):
+            block = _read(file, offset, width, first, min(first + BLOCK, rows))
+            file.seek(0, io.SEEK_END)
+            file.write(_extremes(block, np.arange(0, len(block), FACTOR)).tobytes())
+
+
+@dataclass(frozen=True)
+class Signal:
+    path: Path
+    rate: Fraction
+    """Hz."""
+    stretches: Stretches
+
+    def read(self) -> Iterator[tuple[float, Iterator[Floats]]]:
+        """Each stretch's onset, and its samples in blocks."""
+        for (onset, count), end in zip(self.stretches, self._ends, strict=True):
+            yield onset, self._blocks(end - count, end)
+
+    def outline(self, start: float, end: float, columns: int) -> Floats:
+        """(points, 3): time, minimum and maximum. The cost follows ``columns``, not the span.
+
+        Where there are few samples, they are the points. A gap is a point whose values are NaN.
+        """
+        onsets, counts = np.array(self.stretches).T
+        ends, rate = np.array(self._ends), float(self.rate)
+        times = np.linspace(start, end, columns + 1)
+        within = np.maximum(np.searchsorted(onsets, times, "right") - 1, 0)
+        passed = np.clip(np.ceil((times - onsets[within]) * rate), 0, counts[within])
+        edges = (ends[within] - counts[within] + passed).astype(np.intp)
+        with self.path.open("rb") as file:
+            if edges[-1] - edges[0] <= 2 * columns:
+                index = np.arange(edges[0], edges[-1])
+                within = np.searchsorted(ends, index, "right")
+                times = onsets[within] + (index - ends[within] + counts[within]) / rate
+                values = _read(file, 0, 1, edges[0], edges[-1])
+                points = np.column_stack([times, values, values])
+                gaps = np.flatnonzero(np.diff(within)) + 1
+                return np.insert(points, gaps, points[gaps] * [1, np.nan, np.nan], axis=0)
+
+            levels = _levels(ends[-1])
+            depth = sum(FACTOR**i <= np.diff(edges).max() / 2 for i in range(1, len(levels)))
+            (offset, _, width), size = levels[depth], FACTOR**depth
+            filled = np.diff(edges) > 0
+            firsts = edges[:-1][filled] // size
+            block = _read(file, offset, width, firsts[0], -(-edges[-1] // size))
+        points = np.full((columns, 3), np.nan)
+        points[:, 0] = (times[:-1] + times[1:]) / 2
+        # A pair that straddles two columns counts in both, so no peak is missing from its own.
+        straddling = block[(edges[1:][filled] - 1) // size - firsts[0]]
+        low, high = _extremes(block, firsts - firsts[0]).T
+        points[filled, 1] = np.minimum(low, straddling[:, 0])
+        points[filled, 2] = np.maximum(high, straddling[:, -1])
+        return points
+
+    @property
+    def _ends(self) -> list[int]:
+        return list(accumulate(count for _, count in self.stretches))
+
+    def _blocks(self, first: int, end: int) -> Iterator[Floats]:
+        with self.path.open("rb") as file:
+            for at in range(first, end, BLOCK):
+                yield _read(file, 0, 1, at, min(at + BLOCK, end))[:, 0].astype(float)
+
+
+def _levels(samples: int) -> list[tuple[int, int, int]]:
+    """Each level's offset in values, its rows and its values a row."""
+    levels = [(0, samples, 1)]
+    while levels[-1][1] > FACTOR:
+        offset, rows, width = levels[-1]
+        levels.append((offset + rows * width, -(-rows // FACTOR), 2))
+    return levels
+
+
+def _read(file: IO[bytes], offset: int, width: int, first: int, end: int) -> Array:
+    file.seek((offset + first * width) * SAMPLE.itemsize)
+    data = file.read((end - first) * width * SAMPLE.itemsize)
+    return np.frombuffer(data, SAMPLE).reshape(-1, width)
+
+
+def _extremes(rows: Array, firsts: Array) -> Array:
+    low, high = np.minimum.reduceat(rows[:, 0], firsts), np.maximum.reduceat(rows[:, -1], firsts)
+    return np.column_stack([low, high])

@@ -1,0 +1,1 @@
+"""A method as data, its feature table, and its fitted model."""

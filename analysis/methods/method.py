@@ -1,0 +1,177 @@
+"""A method as data: the names of registered components, and their parameters."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
+from sklearn.utils.validation import has_fit_parameter
+
+from analysis.components import registry
+from analysis.errors import InputError
+
+_STORED = {"stored": True}
+
+
+def digest_of(value: Any) -> str:
+    """SHA-256 of a JSON value in canonical form."""
+    text = json.dumps(value, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+class Step(BaseModel):
+    """One component with all its parameters. A bare name stands for its defaults."""
+
+    model_config = ConfigDict(extra="forbid")
+    kind: ClassVar[registry.Kind]
+
+    name: str
+    params: dict[str, Any] = {}
+    _unstored: frozenset[str] = frozenset()
+    """Parameters that the component has gained since this step was stored."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_a_name(cls, value: Any) -> Any:
+        return {"name": value} if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _write_out_defaults(self, info: ValidationInfo) -> Self:
+        if info.context == _STORED:
+            self._unstored = frozenset(self.component.defaults.keys() - self.params.keys())
+        self.params = self.component.complete(self.params)
+        return self
+
+    @property
+    def component(self) -> registry.Component:
+        return registry.component(self.kind, self.name)
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """What digests cover: all but the later parameters that still have their defaults."""
+        return self._without_defaults_of(self.component.added | self._unstored)
+
+    @property
+    def definition(self) -> dict[str, Any]:
+        return self._without_defaults_of(self._unstored - self.component.added)
+
+    def _without_defaults_of(self, names: frozenset[str]) -> dict[str, Any]:
+        defaults = self.component.defaults
+        params = {
+            name: value
+            for name, value in self.params.items()
+            if name not in names or value != defaults[name]
+        }
+        return {"name": self.name, "params": params}
+
+    def build(self, **context: Any) -> Any:
+        return self.component.build(self.params, **context)
+
+
+class ExtractorStep(Step):
+    kind = "extractor"
+
+
+class ReducerStep(Step):
+    kind = "reducer"
+
+
+class ClassifierStep(Step):
+    kind = "classifier"
+
+
+class Method(BaseModel):
+    """Extractors, an optional reducer and a classifier."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    window: Annotated[int, Field(ge=16, le=1_000_000)] | None = Field(
+        default=None,
+        description="Classify windows of this many samples, and average a segment's scores.",
+    )
+    extractors: list[ExtractorStep] = Field(min_length=1, max_length=12)
+    reducer: ReducerStep | None = None
+    classifier: ClassifierStep
+
+    @classmethod
+    def of(cls, **parts: Any) -> Self:
+        """A method from plain values, where a step is a name or ``{"name":, "params":}``."""
+        return cls.model_validate(parts)
+
+    @classmethod
+    def stored(cls, definition: Mapping[str, Any]) -> Self:
+        """From a `definition`. It keeps its digest even if a parameter was added with no mark."""
+        return cls.model_validate(definition, context=_STORED)
+
+    @property
+    def definition(self) -> dict[str, Any]:
+        """For storing. Defaults are written out, so a change to one leaves its meaning alone."""
+        return self._dump(lambda step: step.definition)
+
+    @property
+    def digest(self) -> str:
+        return digest_of(self._dump(lambda step: step.identity))
+
+    def _dump(self, of: Callable[[Step], dict[str, Any]]) -> dict[str, Any]:
+        return self.model_dump(mode="json") | {
+            "extractors": [of(step) for step in self.extractors],
+            "reducer": of(self.reducer) if self.reducer else None,
+            "classifier": of(self.classifier),
+        }
+
+    @property
+    def steps(self) -> list[Step]:
+        return [*self.extractors, *filter(None, [self.reducer]), self.classifier]
+
+    @property
+    def tells_sources(self) -> bool:
+        """Whether the classifier asks which extractor each column is from, and can be told."""
+        return self.reducer is None and has_fit_parameter(self.classifier.build(), "sources")
+
+    def sources(self, width: int) -> list[str]:
+        """The extractor of each of a feature table's ``width`` columns.
+
+        The raw samples take the columns that the others leave. `check` sees that this is right.
+        """
+        sources = self._sources(samples=1, sampling_rate=1)
+        if "raw" in sources:
+            first = sources.index("raw")
+            sources[first:first] = ["raw"] * (width - len(sources))
+        return sources
+
+    def _sources(self, samples: int, sampling_rate: float) -> list[str]:
+        blank = np.zeros((1, samples))
+        return [
+            step.name
+            for step in self.extractors
+            for _ in step.build(sampling_rate=sampling_rate).fit(blank).get_feature_names_out()
+        ]
+
+    def check(self, samples: int, sampling_rate: float) -> None:
+        """Refuse segments on which the method cannot work, before anything is computed."""
+        if self.window and samples < self.window:
+            raise InputError(
+                f"The segments have {samples} samples, fewer than the method's window of "
+                f"{self.window}.",
+                "method",
+            )
+        if self.reducer:
+            reducer = self.reducer.build(estimator=self.classifier.build())
+            if hasattr(reducer, "check"):
+                reducer.check()
+        for step in self.extractors:
+            try:
+                step.build(sampling_rate=sampling_rate).check(self.window or samples)
+            except InputError as error:
+                raise InputError(f"{step.component.title}: {error}", "method") from None
+        if self.tells_sources:
+            actual = self._sources(self.window or samples, sampling_rate)
+            repeated = [step.name for step in self.extractors].count("raw") > 1
+            if repeated or actual != self.sources(len(actual)):
+                raise InputError(
+                    f"{self.classifier.component.title} takes the raw samples once at most, "
+                    "beside extractors with a fixed number of features.",
+                    "method",
+                )

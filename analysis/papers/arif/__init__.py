@@ -1,0 +1,141 @@
+"""Arif et al.: wavelet-EMD features, class-specific entropy selection and a DAG of SVMs."""
+
+from functools import partial
+
+from analysis.evaluation.folds import Protocol, stratified_holdout
+from analysis.methods.method import Method
+from analysis.methods.preset import Preset
+from analysis.papers.claims import Claim
+from analysis.papers.paper import Paper
+
+FIVE_CLASSES = "A-B-C-D-E"
+
+HALVES = Protocol(
+    "arif",
+    "50/50 (Arif)",
+    "One random split: half of each class's segments for training, and the other half for testing.",
+    partial(stratified_holdout, test_share=0.5),
+)
+
+DAG = Preset(
+    "arif-entropy-svm",
+    "Wavelet-EMD, entropy selection, SVM DAG",
+    "Nineteen amplitude and non-linear features. Each class chooses some by entropy, and a "
+    "decision DAG of pairwise SVMs drops one class a step.",
+    Method.of(extractors=["wavelet-emd"], classifier="svm-dag"),
+)
+ALL_FEATURES = Preset(
+    "arif-svm",
+    "Wavelet-EMD, SVM DAG",
+    "The decision DAG on all nineteen features, without selection.",
+    Method.of(
+        extractors=["wavelet-emd"],
+        classifier={"name": "svm-dag", "params": {"class_specific": False}},
+    ),
+)
+ONE_VS_ONE = Preset(
+    "arif-entropy-one-vs-one",
+    "Wavelet-EMD, entropy selection, one-vs-one SVM",
+    "The same pairwise SVMs as the decision DAG's, joined by a vote.",
+    Method.of(extractors=["wavelet-emd"], classifier="svm-one-vs-one"),
+)
+ONE_VS_REST = Preset(
+    "arif-entropy-one-vs-rest",
+    "Wavelet-EMD, entropy selection, one-vs-rest SVM",
+    "An SVM for each class against the others, on the features that the class chose by entropy.",
+    Method.of(extractors=["wavelet-emd"], classifier="svm-one-vs-rest"),
+)
+NETWORK = Preset(
+    "arif-entropy-ann",
+    "Wavelet-EMD, entropy selection, network",
+    "A back-propagation network on the features that any class chose by entropy.",
+    Method.of(extractors=["wavelet-emd"], reducer="entropy-selection", classifier="backprop"),
+)
+
+CLAIMS = (
+    Claim("Table 5", "Proposed multi-class SVM", "95", DAG, FIVE_CLASSES, HALVES.name),
+    Claim("Table 5", "One-vs-rest SVM", "90", ONE_VS_REST, FIVE_CLASSES, HALVES.name),
+    Claim("Table 5", "One-vs-one SVM", "92", ONE_VS_ONE, FIVE_CLASSES, HALVES.name),
+    *(
+        Claim("Table 6", "Proposed method", published, DAG, task, HALVES.name)
+        for task, published in [
+            ("A-E", "100"),
+            ("ABCD-E", "98"),
+            ("A-D-E", "97"),
+            ("AB-CD-E", "97"),
+            (FIVE_CLASSES, "95"),
+        ]
+    ),
+    Claim(
+        "Table 6",
+        "Proposed method, Freiburg EEG",
+        "89",
+        None,
+        "interictal vs ictal",
+        HALVES.name,
+        note="The Freiburg recordings were not available to this project.",
+    ),
+)
+
+PAPER = Paper(
+    key="arif",
+    label="Arif et al.",
+    citation=(
+        "M. J. Arif, S. Ramakrishnan, I. M. M. El Emary, H. A. Alsuraihi and A. S. Muthanantha "
+        "Murugavel, “Classification of Epileptic EEG Signals using Wavelet-EMD-Domain Features and "
+        "Improved Multi-class SVM”."
+    ),
+    summary=(
+        "Amplitude statistics are joined by three non-linear measures of each wavelet detail band "
+        "and of an empirical mode of the approximation. Each class chooses its features by "
+        "entropy, and pairwise SVMs decide in a directed acyclic graph (DAG)."
+    ),
+    presets=(DAG, ALL_FEATURES, ONE_VS_ONE, ONE_VS_REST, NETWORK),
+    protocols=(HALVES,),
+    readings=(
+        "There are 19 features, as §3.2 lists them; Table 4 counts 20.",
+        "The paper does not say which empirical mode of A4 it measures. We take the first, after "
+        "ten sifts.",
+        "It gives no settings for the measures. Approximate entropy has m = 2 and r = 0.2 SD. "
+        "States have 5 consecutive coefficients, those within 4 of each other are not compared, "
+        "and Eq. 3 follows nearest neighbours for one step.",
+        "Eq. 4 cannot be evaluated as printed, as it takes logarithms of signed differences. We "
+        "use the correlation dimension of Grassberger and Procaccia.",
+        "Entropies are those of ten bins of equal width, over all training rows (inter-class) or "
+        "one class's (intra-class). A class keeps the 2 to 10 features whose difference between "
+        "the two is at least half of its largest.",
+        "A test segment's class is unknown, so its own class's subset cannot be used. A pairwise "
+        "SVM takes the union of its two classes' subsets, and the network the union of all.",
+        "The proposed classifier, a tree of n(n − 1)/2 SVMs with no unclassifiable region, is read "
+        "as a decision DAG. The kernel is not given: we use an RBF with C = 1 and "
+        "γ = 1 / features, on standardised features.",
+        "One-vs-one and one-vs-rest have their usual 10 and 5 SVMs for five classes; Table 5 "
+        "counts 20. The network of Fig. 7 is not described, so it is Liang's.",
+        "The 50/50 split is random, stratified and made once.",
+    ),
+    findings=(
+        "The two-class figures are reproduced, and those for three and five classes are not. Few "
+        "errors involve seizures; most are among sets A to D, with D taken for C and A for C most "
+        "often. The figures below are five-class accuracies, each the mean of five 50/50 splits, "
+        "on which the preset scores 67%.",
+        "No other reading that we tried closes the gap. A linear kernel, C = 10 or 100, γ = 0.5, 5 "
+        "or 20 bins and bins of equal frequency gave 64 to 71%, and the subsets printed in Table 3 "
+        "gave 62%. Embedding dimensions of 2 and 10, five Lyapunov steps and the second mode gave "
+        "62 to 69%.",
+        "The embedding's delay mattered most: 2 gave 75%, or 77% without selection, and 4 gave "
+        "69%. The presets keep a delay of 1, which was fixed before any segment was scored.",
+        "The DAG and the one-vs-one vote share their SVMs and differ only where no class beats "
+        "all others, so they score within two points of each other.",
+        "Selection helps the DAG a little (65% without it) and harms one-vs-rest (55% with it, "
+        "66% without), whose SVMs each see only one class's subset.",
+        "Of the domains of Table 4, without selection, time gave 48%, wavelet 66% and EMD 35%.",
+        "Our entropies differ from Table 2. There, the minimum and maximum have their lowest "
+        "intra-class entropy in set E. Here they have their highest in E, whose amplitudes vary "
+        "the most, so E does not choose them unless the bins are of equal frequency.",
+        "The paper does not say how class-specific subsets are applied to a test segment. As a "
+        "check, we zeroed every segment's features outside its true class's subset in Table 3, "
+        "which reveals test labels. That gave 89%, and over 99% on both three-class tasks. No "
+        "preset does this, and we do not know what the authors did.",
+    ),
+    claims=CLAIMS,
+)

@@ -1,0 +1,72 @@
+"""Liang, Wang and Chang's grid of methods: features × classifier × window."""
+
+from typing import Any, NamedTuple
+
+from analysis.methods.method import Method
+from analysis.methods.preset import Preset
+
+
+class Choice(NamedTuple):
+    title: str
+    """In a method's name."""
+    phrase: str
+    """In its summary."""
+    parts: dict[str, Any]
+    """What it gives to `Method.of`."""
+
+
+# m and r are as §3.1.1 prints them.
+ENTROPY = {"name": "approximate-entropy", "params": {"m": 1, "r": 0}}
+SPECTRUM = [ENTROPY, "band-power"]
+
+FEATURES = {
+    "": Choice(
+        "Entropy and spectrum",
+        "Approximate entropy and fifteen 4 Hz band powers",
+        {"extractors": SPECTRUM},
+    ),
+    "pca": Choice(
+        "Entropy and spectrum, PCA",
+        "Principal components of approximate entropy and fifteen band powers, their number chosen "
+        "within the training fold",
+        {
+            "extractors": SPECTRUM,
+            "reducer": {"name": "pca", "params": {"choose_by": "cross-validation"}},
+        },
+    ),
+    "pca99": Choice(
+        "Entropy and spectrum, PCA to 99%",
+        "The principal components that hold 99% of the variance of approximate entropy and fifteen "
+        "band powers",
+        {"extractors": SPECTRUM, "reducer": {"name": "pca", "params": {"variance": 0.99}}},
+    ),
+    "ga": Choice(
+        "Entropy and spectrum, GA",
+        "A genetic algorithm's choice among approximate entropy and fifteen band powers",
+        {"extractors": SPECTRUM, "reducer": "genetic"},
+    ),
+    "ar": Choice(
+        "Entropy and AR model",
+        "Approximate entropy and twenty autoregressive weights",
+        {"extractors": [ENTROPY, "autoregressive"]},
+    ),
+}
+
+CLASSIFIERS = {
+    "lls": Choice("least squares", "linear least squares", {"classifier": "least-squares"}),
+    "lda": Choice("LDA", "linear discriminant analysis", {"classifier": "lda"}),
+    "bp": Choice("BP network", "a back-propagation network", {"classifier": "backprop"}),
+    "lisvm": Choice("linear SVM", "a linear support vector machine", {"classifier": "linear-svm"}),
+    "rbfsvm": Choice("RBF SVM", "an RBF support vector machine", {"classifier": "rbf-svm"}),
+}
+
+
+def configuration(classifier: str, features: str = "", window: int | None = None) -> Preset:
+    """One cell of the grid, by the keys of `CLASSIFIERS` and `FEATURES`."""
+    first, last = FEATURES[features], CLASSIFIERS[classifier]
+    slug = "-".join(str(part) for part in ("liang", features, classifier, window) if part)
+    name, summary = f"{first.title}, {last.title}", f"{first.phrase}, classified by {last.phrase}."
+    if window:
+        name += f", windows of {window}"
+        summary += f" Each window of {window} samples is classified on its own."
+    return Preset(slug, name, summary, Method.of(window=window, **first.parts, **last.parts))

@@ -1,0 +1,1 @@
+"""Seizure times, a file for each form that they come in."""

@@ -1,0 +1,1 @@
+"""Finding files in folders and archives, and decoding them, within limits."""

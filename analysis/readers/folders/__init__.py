@@ -1,0 +1,1 @@
+"""A folder a class, and a file a segment."""

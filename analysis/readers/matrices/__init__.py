@@ -1,0 +1,1 @@
+"""MAT, NPY and NPZ files."""

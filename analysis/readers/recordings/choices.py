@@ -1,0 +1,148 @@
+"""Settling the options for a set of recordings, and telling the user what was settled."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import get_args
+
+from analysis.errors import InputError
+from analysis.readers.annotations.labels import (
+    Interval,
+    SeizureLabels,
+    is_background,
+    is_doubtful,
+    is_seizure,
+)
+from analysis.readers.options import NONE, Options
+from analysis.readers.parsed import Setting
+from analysis.readers.recordings.edf import Recording
+from analysis.readers.recordings.names import folder_subjects, named_subject
+from analysis.readers.recordings.options import RecordingOptions, SubjectsFrom, Unmarked
+from analysis.readers.recordings.sources import Sources
+
+MAX_LABELS = 200
+
+
+class Choices:
+    """Each method raises an `InputError` with the option's name where the user must choose."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.notes: list[str] = []
+        self.settings = {
+            name: Setting(getattr(options, name)) for name in RecordingOptions.model_fields
+        }
+        self.settings["unmarked"] = Setting(options.unmarked, get_args(Unmarked))
+
+    def channel(self, recordings: Sequence[Recording]) -> str:
+        names: dict[str, str] = {}
+        for channel in (each for recording in recordings for each in recording.channels):
+            names.setdefault(channel.name.casefold(), channel.name)
+        if not names:
+            raise InputError(f"There are no signals in {_paths(recordings)}, only annotations.")
+        given, offered = self.options.channel, list(names.values())
+        chosen = offered[0] if len(offered) == 1 else None
+        if given:
+            chosen = names.get(" ".join(given.split()).casefold())
+        self.settings["channel"] = Setting(chosen, offered)
+        if chosen is None:
+            fault = f"There is no channel “{given}”. " if given else ""
+            raise InputError(f"{fault}Choose a channel: {listed(offered, 40)}.", "channel")
+        if lacking := [each for each in recordings if not each.channel(chosen)]:
+            if not self.options.skip_missing_channel:
+                raise InputError(
+                    f"There is no channel “{chosen}” in {_paths(lacking)}. Choose another, or "
+                    "skip recordings without it.",
+                    "skip_missing_channel",
+                )
+            self.notes.append(f"Skipped for having no channel “{chosen}”: {_paths(lacking)}.")
+        return chosen
+
+    def labels(self, sources: Sequence[Sources]) -> SeizureLabels:
+        options = self.options
+        kinds = sorted({kind for each in sources for kind in each.annotations()})
+        self.settings["seizure_source"] = Setting(options.seizure_source, kinds)
+        found = Counter(
+            annotation.label
+            for each in sources
+            for annotations in each.annotations(options.seizure_source).values()
+            for annotation in annotations
+        )
+        offered = sorted(found, key=lambda x: (not is_seizure(x), not is_doubtful(x), -found[x], x))
+        plain = sorted(filter(is_seizure, found))
+        text = options.seizure_labels or ", ".join(plain)
+        choices = dict.fromkeys(filter(None, [text, *offered[:MAX_LABELS], NONE]))
+        self.settings["seizure_labels"] = Setting(text or None, list(choices))
+
+        chosen = SeizureLabels.parse("" if text == NONE else text)
+        others = [x for x in offered if x not in chosen.labels and not is_background(x)]
+        fault = ""
+        if unknown := sorted(chosen.labels - set(found)):
+            fault = f"No annotation reads {listed(unknown)}."
+        elif not options.seizure_labels:
+            if doubtful := list(filter(is_doubtful, others)):
+                fault = f"{listed(doubtful)} may or may not mark a seizure."
+            elif others and not plain and not options.unmarked:
+                fault = "No annotation plainly marks a seizure."
+        if fault:
+            raise InputError(
+                f"{fault} Choose the seizure labels, or “{NONE}”. The files have "
+                f"{listed(offered, 10) or 'no annotations'}.",
+                "seizure_labels",
+            )
+        if chosen.labels:
+            self.notes.append(f"Counted as seizures: {listed(sorted(chosen.labels), 10)}.")
+        if others:
+            self.notes.append(f"Not counted as seizures: {listed(others, 10)}.")
+        return chosen
+
+    def seizures(
+        self, sources: Sequence[Sources], labels: SeizureLabels, strays: Sequence[str]
+    ) -> dict[Recording, list[Interval]]:
+        """The seizures of each recording that is to be imported."""
+        found = {s.recording: s.seizures(labels, self.options.seizure_source) for s in sources}
+        stray = f"No recording goes with {listed(strays)}." if strays else ""
+        if stray:
+            self.notes.append(stray)
+        if free := [recording for recording, seizures in found.items() if seizures == []]:
+            self.notes.append(f"No seizure is listed for {_paths(free)}.")
+        if unmarked := [recording for recording, seizures in found.items() if seizures is None]:
+            paths = _paths(unmarked)
+            if self.options.unmarked is None:
+                raise InputError(
+                    f"Nothing gives the seizure times of {paths}. Add an events.tsv or a summary, "
+                    f"or skip such recordings, or take them as background. {stray}".strip(),
+                    "unmarked",
+                )
+            if self.options.unmarked == "background":
+                self.notes.append(f"Taken as background, having no seizure times: {paths}.")
+                return {recording: seizures or [] for recording, seizures in found.items()}
+            if len(unmarked) == len(found):
+                raise InputError("No recording has seizure times, so none is left.", "unmarked")
+            self.notes.append(f"Skipped for having no seizure times: {paths}.")
+        return {recording: times for recording, times in found.items() if times is not None}
+
+    def subjects(self, recordings: Sequence[Recording]) -> list[str]:
+        paths = [each.file.path for each in recordings]
+        found: dict[SubjectsFrom, list[str]] = {
+            "names": [named_subject(path) for path in paths],
+            "folders": folder_subjects(paths),
+            "nowhere": [""] * len(paths),
+        }
+        evident = [source for source, subjects in found.items() if any(subjects)]
+        chosen = self.options.subjects_from or (evident[0] if evident else "nowhere")
+        self.settings["subjects_from"] = Setting(chosen, get_args(SubjectsFrom))
+        if named := sorted(set(found[chosen]) - {""}):
+            self.notes.append(f"Subjects, from {chosen}: {listed(named)}.")
+        unnamed = [each for each, who in zip(recordings, found[chosen], strict=True) if not who]
+        if unnamed and len(recordings) > 1:
+            self.notes.append(f"No subject is known for {_paths(unnamed)}.")
+        return found[chosen]
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(f"“{name}”" for name in names[:most]) + more
+
+
+def _paths(recordings: Iterable[Recording]) -> str:
+    return listed([str(each.file.path) for each in recordings])

@@ -1,0 +1,1 @@
+"""Text tables and workbooks, with a segment a row."""

@@ -1,0 +1,61 @@
+import pytest
+
+from analysis.readers.folders.bonn import CITATION
+from eegportal.datasets import bonn
+from eegportal.datasets.download import DownloadError
+from eegportal.datasets.models import Dataset
+from eegportal.portal import demo
+from eegportal.runs.models import Run
+from tests.support import shared_path
+
+
+def load(user):
+    said = []
+    demo.load_demo(user, said.append)
+    return "\n".join(said)
+
+
+def test_bonn_is_cited_once_and_its_boards_are_queued_in_order(user, settings):
+    settings.BONN = shared_path("data/bonn.zip")
+    assert CITATION in load(user)
+    assert load(user) == ""
+    assert Dataset.objects.get().segments == 500
+    runs = Run.objects.order_by("id")
+    assert list(runs.values_list("protocol", "task", "method_slug")[30:]) == [
+        (protocol, task, slug)
+        for protocol, task in (
+            ("grouped", "A-B-C-D-E"),
+            ("grouped", "AB-CD-E"),
+            ("grouped", "ABCD-E"),
+            ("kfold", "A-B-C-D-E"),
+        )
+        for slug in ("extra-trees", "gradient-boosting", "minirocket-ridge", "ensemble")
+    ]
+    assert list(runs.values_list("protocol", "task", "paper")[:30]) == [
+        (protocol, task, paper)
+        for protocol in ("grouped", "kfold")
+        for task in ("A-B-C-D-E", "AB-CD-E", "ABCD-E")
+        for paper in ("zamir", "liang", "ozer", "kabir", "arif")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("setting", "value", "cause"),
+    [
+        ("OFFLINE", True, "OFFLINE"),
+        ("BONN", "nowhere.zip", "nowhere.zip"),
+        ("OFFLINE", False, "404"),
+    ],
+)
+def test_without_bonn_the_demo_says_why_and_is_synthetic(
+    user, settings, monkeypatch, setting, value, cause
+):
+    def failing_download(folder):
+        raise DownloadError("The server answered 404.")
+
+    monkeypatch.setattr(bonn, "download_bonn", failing_download)
+    setattr(settings, setting, value)
+    said = load(user)
+    assert cause in said
+    assert "EEGPORTAL_BONN" in said
+    assert Dataset.objects.get().synthetic
