@@ -6,7 +6,7 @@ UV := .venv/uv/bin/uv
 AEON := aeon==1.6.0
 MLFLOW := mlflow==3.18.2
 
-# Where every pin has a wheel, oldest Python first. See docs/installing.md.
+# Where every pin has a wheel, oldest Python first. See docs/team/installing.md.
 PYTHONS := 3.11 3.12 3.13 3.14 3.15
 PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 aarch64-apple-darwin
 MACOS := 12.0
