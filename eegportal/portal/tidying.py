@@ -18,6 +18,7 @@ from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db.models import Max
 
+from analysis.components import scratch
 from eegportal.datasets.files import NAMES
 from eegportal.datasets.models import Dataset, Import, KnownKey
 from eegportal.jobs import storage
@@ -99,7 +100,7 @@ def _try_sweep(references: References) -> None:
 
 
 def sweep(references: References) -> None:
-    _sweep_home(references)
+    _sweep_host(references)
     files = [
         file
         for kind in ("datasets", "features", "predictions", "scans", "uploads")
@@ -155,8 +156,9 @@ def _limit(features: list[Stored]) -> None:
         excess -= file.size
 
 
-def _sweep_home(references: References) -> None:
-    """This host's copies of an object store's files, and its unfinished downloads."""
+def _sweep_host(references: References) -> None:
+    """This host's temporary files, copies of an object store's files and unfinished downloads."""
+    scratch.remove_abandoned()
     copies = list(storage.copies())
     for folder in _unneeded(_by_folder(copies), references):
         storage.delete_copies(folder)

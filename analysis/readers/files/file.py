@@ -2,13 +2,14 @@
 
 import re
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO
+
+from analysis.components import scratch
 
 Folders = tuple[str, ...]
 
@@ -47,10 +48,11 @@ class File:
         if self.on_disk:
             yield self.on_disk
             return
-        with tempfile.NamedTemporaryFile(suffix=self.path.suffix) as copy, self.open() as stream:
-            shutil.copyfileobj(stream, copy, 2**20)
-            copy.flush()
-            yield Path(copy.name)
+        with scratch.folder() as folder:
+            path = folder / f"copy{self.path.suffix}"
+            with self.open() as stream, path.open("wb") as copy:
+                shutil.copyfileobj(stream, copy, 2**20)
+            yield path
 
 
 def is_hidden(path: PurePosixPath) -> bool:

@@ -1,3 +1,5 @@
+import os
+import tempfile
 import threading
 import time
 from dataclasses import replace
@@ -162,3 +164,13 @@ def test_tidying_neither_waits_for_the_storage_nor_repeats_at_once(db, monkeypat
     tidying.tidy()
     tidying._sweeper.join()
     assert sweeps == [True]
+
+
+def test_a_sweep_removes_the_temporary_copies_of_killed_workers(db, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    left = tmp_path / "eegportal-scratch-999999999-abc"
+    left.mkdir()
+    (left / "copy.mat").write_bytes(b"EEG")
+    os.utime(left, (0, 0))
+    tidying.sweep(tidying.References.now())
+    assert not left.exists()

@@ -1,9 +1,9 @@
-import tempfile
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
+from analysis.components import scratch
 from analysis.detection import NOTICE
 from analysis.detection.detector import Detector, seizure_class
 from analysis.detection.events import MIN_DURATION, THRESHOLD, Rule
@@ -82,11 +82,11 @@ class Command(PortalCommand):
             (self._from_files(options), no_cache) if options["dataset"] else _from_run(options)
         )
         scan = acts.draft(detector, source, rule)
-        with tempfile.NamedTemporaryFile() as file, progress_bar() as progress:
+        with scratch.folder() as folder, progress_bar() as progress:
             progress("Reading", 0)
-            write_signal(source.recording, source.channel, file)
-            file.flush()
-            signal = Signal(Path(file.name), source.channel.rate, scan.stretches)
+            with (path := folder / "signal").open("w+b") as file:
+                write_signal(source.recording, source.channel, file)
+            signal = Signal(path, source.channel.rate, scan.stretches)
             scanned = detector.scan(signal, cache, progress)
         scan.run_id, scan.status, scan.progress = options["run"], Status.SUCCEEDED, 1
         scan.scores, scan.report = scanned.scores, scanned.report
