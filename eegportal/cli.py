@@ -13,7 +13,7 @@ from django.core.management import (
     handle_default_options,
 )
 
-from eegportal import failures
+from eegportal.portal.failures.terminal import INTERRUPTED, explain
 
 USAGE = """\
 usage: eegportal COMMAND [OPTIONS]
@@ -53,9 +53,9 @@ def _run(words: list[str]) -> None:
         _execute(words)
     except KeyboardInterrupt:
         print("Stopped.", file=sys.stderr)
-        sys.exit(failures.INTERRUPTED)
+        sys.exit(INTERRUPTED)
     except Exception as error:
-        line = str(error) if isinstance(error, CommandError) else failures.explain(error)
+        line = str(error) if isinstance(error, CommandError) else explain(error)
         if line is None or "--traceback" in words:
             raise
         sys.exit(f"CommandError: {line}")

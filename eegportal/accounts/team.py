@@ -20,7 +20,7 @@ from eegportal.accounts.models import (
     SignInLink,
     User,
 )
-from eegportal.address import Address
+from eegportal.environment.address import Address
 from eegportal.ui.text import clean_name
 
 INVITATION_DAYS = 7

@@ -16,10 +16,11 @@ from django.db.migrations.executor import MigrationExecutor
 from analysis.errors import InputError
 from analysis.readers.files.limits import limits
 from analysis.readers.parsed import Parsed, Question
-from eegportal import failures, home
+from eegportal import home
 from eegportal.accounts.models import User
 from eegportal.datasets.choices import Choices, described_options
-from eegportal.portal.processes import cores
+from eegportal.environment.limits import cores
+from eegportal.portal.failures.terminal import explain
 from eegportal.portal.progress import progress_bar
 
 FLAGS = {name: f"--{name.replace('_', '-')}" for name in described_options()} | {
@@ -55,7 +56,7 @@ class PortalCommand(BaseCommand):
         except InputError as error:
             raise CommandError(f"{error}{_hint(error)}") from error
         except Exception as error:
-            if line := failures.explain(error):
+            if line := explain(error):
                 raise CommandError(line) from error
             raise
 

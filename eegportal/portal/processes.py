@@ -17,8 +17,8 @@ from django.core.management import CommandError
 from django.db import connections
 
 from analysis.papers import papers
-from eegportal.limits import cores
-from eegportal.portal.child import Program
+from eegportal.environment.limits import cores
+from eegportal.portal.serving.child import Program
 
 SETTLING_SECONDS = 5
 """A process that ends sooner than this after a restart would only end again."""
@@ -103,7 +103,7 @@ class Child:
 
 def gunicorn(processes: int, *options: str) -> list[str]:
     """The module that serves the pages, and its arguments."""
-    module = "gunicorn" if settings.START_METHOD == "fork" else "eegportal.portal.unforked"
+    module = "gunicorn" if settings.START_METHOD == "fork" else "eegportal.portal.serving.unforked"
     return [
         *(module, "eegportal.wsgi", f"--workers={processes}", "--threads=16"),
         # Clients drop an idle connection after seconds. Were we first, a request could meet that.

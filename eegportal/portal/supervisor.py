@@ -17,7 +17,7 @@ from eegportal.datasets.acts import discard_abandoned
 from eegportal.jobs import queue
 from eegportal.jobs.models import Worker
 from eegportal.portal import processes
-from eegportal.portal.child import STOP_SIGNALS
+from eegportal.portal.serving.child import STOP_SIGNALS
 from eegportal.portal.tidying import tidy
 
 logger = logging.getLogger(__name__)

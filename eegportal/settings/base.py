@@ -45,10 +45,10 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "eegportal.portal.proxy.behind_proxy",
+    "eegportal.portal.serving.proxy.behind_proxy",
     "django.middleware.security.SecurityMiddleware",
     "eegportal.ui.assets.AssetMiddleware",
-    "eegportal.portal.failures.ExplainFailuresMiddleware",
+    "eegportal.portal.failures.web.ExplainFailuresMiddleware",
     "eegportal.datasets.receiving.refuse_large_uploads",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",

@@ -7,7 +7,7 @@ some other portal. So `eegportal up` answers a proxy at that host, but stays a l
 import os
 import sys
 
-from eegportal.address import Address
+from eegportal.environment.address import Address
 
 if sys.argv[1:2] == ["up"]:
     os.environ["_EEGPORTAL_UP"] = "1"  # For the processes that it starts.

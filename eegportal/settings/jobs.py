@@ -6,8 +6,8 @@ from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
 
-from eegportal.limits import memory_bytes
-from eegportal.redis_url import broker_url
+from eegportal.environment.limits import memory_bytes
+from eegportal.environment.redis_url import broker_url
 from eegportal.settings.base import HOME
 
 

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
-from eegportal import disks
+from eegportal.environment import disks
 from eegportal.settings.base import HOME
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

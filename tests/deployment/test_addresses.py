@@ -7,7 +7,7 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
 
-from eegportal.address import Address
+from eegportal.environment.address import Address
 from eegportal.portal import installation
 from tests.hosting import hosted  # noqa: F401
 from tests.live import Portal

@@ -7,7 +7,7 @@ from django.core.checks import WARNING
 from django.db import Error, connection
 from django.db.migrations.executor import MigrationExecutor
 
-from eegportal import disks
+from eegportal.environment import disks
 from eegportal.jobs import faults
 from eegportal.jobs.findings import Finding
 

@@ -13,9 +13,9 @@ from django.core.files.storage import default_storage
 from django.db.models import QuerySet
 from django.template.defaultfilters import filesizeformat
 
-from eegportal import disks
 from eegportal.datasets.files import NAMES
 from eegportal.datasets.models import Dataset
+from eegportal.environment import disks
 from eegportal.jobs import bucket, faults
 from eegportal.jobs.findings import Finding
 from eegportal.jobs.models import Status

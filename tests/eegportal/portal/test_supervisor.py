@@ -4,7 +4,7 @@ from unittest.mock import Mock
 import pytest
 
 from eegportal.portal import supervisor
-from eegportal.portal.child import STOP_SIGNALS
+from eegportal.portal.serving.child import STOP_SIGNALS
 
 
 @pytest.fixture

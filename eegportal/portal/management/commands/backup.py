@@ -3,10 +3,10 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from eegportal import failures
 from eegportal.portal.backups.contents import INCOMPLETE
 from eegportal.portal.backups.writing import back_up
 from eegportal.portal.command import PortalCommand, require_installation
+from eegportal.portal.failures.terminal import explain
 
 
 class Command(PortalCommand):
@@ -29,7 +29,7 @@ class Command(PortalCommand):
         try:
             contents, place = back_up(file, replace)
         except OSError as error:
-            raise CommandError(f"{file} was not written: {failures.explain(error)}") from error
+            raise CommandError(f"{file} was not written: {explain(error)}") from error
         if contents.missing:
             kept = "" if place == file else f", and {file} is kept as it was"
             raise CommandError(

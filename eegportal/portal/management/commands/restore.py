@@ -3,10 +3,10 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from eegportal import failures
 from eegportal.portal.backups.contents import INCOMPLETE
 from eegportal.portal.backups.restoring import restore, verify
 from eegportal.portal.command import PortalCommand, prepare_installation
+from eegportal.portal.failures.terminal import explain
 
 
 class Command(PortalCommand):
@@ -25,7 +25,7 @@ class Command(PortalCommand):
             prepare_installation()
             restore(file, contents.manifest)
         except OSError as error:
-            raise CommandError(f"Nothing was restored: {failures.explain(error)}") from error
+            raise CommandError(f"Nothing was restored: {explain(error)}") from error
         backup = f"backup of {contents.manifest.created_at:%Y-%m-%d %H:%M} UTC"
         if contents.missing:
             for name in contents.missing:

@@ -10,9 +10,10 @@ from django.db import Error, connections
 
 from eegportal.accounts.models import SignInLink
 from eegportal.jobs import database
-from eegportal.portal import installation, processes, warnings_at_start
+from eegportal.portal import installation, processes
 from eegportal.portal.command import PortalCommand, add_workers_argument, prepare_installation
 from eegportal.portal.demo import load_demo
+from eegportal.portal.serving import warnings_at_start
 from eegportal.portal.supervisor import Supervisor
 
 

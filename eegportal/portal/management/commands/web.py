@@ -6,9 +6,9 @@ from django.core.management import CommandParser
 from django.db import connections
 
 from eegportal.jobs import database
-from eegportal.portal import warnings_at_start
 from eegportal.portal.command import PortalCommand, positive, prepare_installation
 from eegportal.portal.processes import gunicorn
+from eegportal.portal.serving import warnings_at_start
 
 
 class Command(PortalCommand):

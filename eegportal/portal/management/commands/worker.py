@@ -5,8 +5,8 @@ from typing import Any
 from django.core.management import CommandParser
 
 from eegportal.jobs import database
-from eegportal.portal import warnings_at_start
 from eegportal.portal.command import PortalCommand, add_workers_argument, prepare_installation
+from eegportal.portal.serving import warnings_at_start
 from eegportal.portal.supervisor import Supervisor
 
 

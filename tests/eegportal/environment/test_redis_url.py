@@ -3,7 +3,7 @@ from django.core.exceptions import ImproperlyConfigured
 from kombu import Connection
 from kombu.exceptions import OperationalError
 
-from eegportal.redis_url import broker_url
+from eegportal.environment.redis_url import broker_url
 from tests import services
 
 

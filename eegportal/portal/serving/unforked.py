@@ -1,6 +1,6 @@
 """Gunicorn's threaded worker in this very process, for systems on which forking is unsafe.
 
-``python -m eegportal.portal.unforked`` takes Gunicorn's arguments, and ignores ``--workers``.
+Run with ``python -m``, it takes Gunicorn's arguments, and ignores ``--workers``.
 """
 
 # mypy: disable-error-code="import-untyped"

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect, parse_cookie
 from django.urls import reverse, set_script_prefix
 
-from eegportal.address import Address
+from eegportal.environment.address import Address
 
 View = Callable[[HttpRequest], HttpResponse]
 

@@ -4,7 +4,7 @@ import joblib
 import psutil
 import pytest
 
-from eegportal import limits
+from eegportal.environment import limits
 
 V2 = "42 32 0:39 {root} {top} rw,relatime shared:9 - cgroup2 cgroup2 rw"
 V1 = (

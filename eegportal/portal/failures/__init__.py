@@ -1,0 +1,1 @@
+"""Saying why a command or a request failed, when the cause is not in our code."""

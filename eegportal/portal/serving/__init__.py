@@ -1,0 +1,1 @@
+"""What runs inside the servers' own processes, some of it before Django is set up."""
