@@ -118,6 +118,7 @@ def web_server(listener: socket.socket) -> Child:
 
 
 def worker(name: str, processes: int, logged: bool) -> Child:
+    # Gossip, mingle and heartbeat can stop a worker from consuming after Redis restarts.
     arguments = [
         *("celery", "--app=eegportal.celery", "--quiet", "worker", f"--hostname={name}"),
         *(f"--concurrency={processes}", "--without-gossip", "--without-mingle"),

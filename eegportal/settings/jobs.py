@@ -1,4 +1,4 @@
-"""Leases, limits and Celery. docs/reliability.md gives the reasons."""
+"""Leases, limits and Celery. docs/architecture.md follows a job from start to end."""
 
 import os
 import sys
@@ -32,16 +32,21 @@ if START_METHOD not in _methods:
         f"EEGPORTAL_START_METHOD must be {' or '.join(_methods)} here, not “{START_METHOD}”."
     )
 
+# Late, so that with a prefetch of one a busy worker holds no message that an idle one could use.
+# Redis delivers a task's message again after an hour, which does no harm.
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False  # Recovery makes up for a message that could not be sent.
-CELERY_TASK_TIME_LIMIT = JOB_SECONDS + 60  # For code that keeps the lease's thread from running.
+# The lease's thread enforces the limits, as it can record the cause.
+CELERY_TASK_TIME_LIMIT = JOB_SECONDS + 60  # For code that keeps that thread from running.
+# Workers reconnect for ever and keep their tasks, which Celery 6 would cancel by default.
 CELERY_BROKER_CHANNEL_ERROR_RETRY = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+# Between tasks, Celery replaces a process that has grown past 1 GB or half the limit.
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = int(500 * min(JOB_MEGABYTES, 2000))  # In kilobytes.
 CELERY_WORKER_POOL_START_METHOD = START_METHOD
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
@@ -49,7 +54,7 @@ CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if _redis := os.environ.get("REDIS_URL", "").strip():
     CELERY_BROKER_URL = broker_url(_redis)
     CELERY_BROKER_TRANSPORT_OPTIONS = {
-        "socket_connect_timeout": 2,
+        "socket_connect_timeout": 2,  # So that a submission does not hang.
         "socket_timeout": 5,
         "socket_keepalive": True,
         "health_check_interval": 10,
