@@ -1,4 +1,4 @@
-"""Speed and memory, as the tables of docs/performance.md."""
+"""Speed and memory, as docs/performance.md reports them."""
 
 import argparse
 from importlib import import_module

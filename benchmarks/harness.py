@@ -83,8 +83,8 @@ def duration(seconds: float) -> str:
     return f"{value:.{1 if value < 10 else 0}f} {unit}"
 
 
-def against(goal: str, met: bool) -> str:
-    return goal if met else f"{goal}: **missed**"
+def against(budget: str, met: bool) -> str:
+    return budget if met else f"{budget}: **missed**"
 
 
 def row(*cells: object) -> None:

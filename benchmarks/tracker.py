@@ -17,14 +17,7 @@ import numpy as np
 import psutil
 
 from benchmarks import stored
-from benchmarks.harness import (
-    against,
-    agree,
-    duration,
-    header,
-    measure,
-    row,
-)
+from benchmarks.harness import against, agree, duration, header, measure, row
 from benchmarks.portal import megabytes
 from tests.live import EEGPORTAL
 from tests.services import free_port, wait_for
@@ -143,14 +136,14 @@ def starting() -> None:
     _row("Memory when idle", f"{our_size:.0f} MB", f"{their_size:.0f} MB", their_size / our_size, 4)
 
 
-def _row(work: str, ours: str, theirs: str, ratio: float, goal: int) -> None:
-    row(work, ours, theirs, f"{ratio:.1f}×", against(f"{goal}×", ratio >= goal))
+def _row(work: str, ours: str, theirs: str, ratio: float, budget: int) -> None:
+    row(work, ours, theirs, f"{ratio:.1f}×", against(f"{budget}×", ratio >= budget))
 
 
 def main() -> None:
     if not (PEERS / "mlflow").exists():
         sys.exit("This benchmark needs MLflow, which `make bench` installs.")
-    header("Work", "Ours", "MLflow", "Ratio", "Goal")
+    header("Work", "Ours", "MLflow", "Ratio", "Budget")
     with tempfile.TemporaryDirectory() as folder:
         top_runs(Path(folder))
     starting()

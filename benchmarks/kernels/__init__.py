@@ -1,4 +1,4 @@
-"""The costly computations, each beside a peer: ``python -m benchmarks.kernels``.
+"""The costly computations, each beside a peer.
 
 Each side runs in a process of its own. A peer is imported only in its own, so that it adds nothing
 to our memory. Every peak but Weka's includes Python, NumPy, SciPy and scikit-learn.
