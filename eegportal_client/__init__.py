@@ -1,4 +1,4 @@
-"""A client of the EEG Portal's API. See docs/own-methods.md."""
+"""A client of the EEG Portal's API. See docs/using/own-methods.md."""
 
 from eegportal_client.board import Board, Fold
 from eegportal_client.client import Client, PortalError, RunFailed

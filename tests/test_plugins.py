@@ -9,7 +9,8 @@ from pathlib import Path
 from tests.live import Portal
 from tests.support import class_zip
 
-MANUAL = (Path(__file__).parents[1] / "docs/plugins.md").read_text()
+GUIDE = (Path(__file__).parents[1] / "docs/using/own-methods.md").read_text()
+MANUAL = GUIDE.partition("## Write a plug-in")[2]
 HALF = 'from analysis import register\nregister("classifier", "half", "", "")(lambda: object())\n'
 BROKEN = {
     "missing": ("import not_installed", "No module named 'not_installed'"),

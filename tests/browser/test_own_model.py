@@ -9,7 +9,7 @@ from sklearn.model_selection import cross_val_predict
 from eegportal_client import Client, PortalError
 from tests.browser.accessibility import serious_findings
 
-GUIDE = Path(__file__).parents[2] / "docs/own-methods.md"
+GUIDE = Path(__file__).parents[2] / "docs/using/own-methods.md"
 
 
 def test_the_guides_example_ranks_a_model_that_the_portal_has_never_seen(seeded, monkeypatch):

@@ -8,7 +8,7 @@ import pytest
 
 from tests.live import EEGPORTAL
 
-RECIPES = (Path(__file__).parents[2] / "docs/recipes.md").read_text()
+RECIPES = (Path(__file__).parents[2] / "docs/using/api.md").read_text()
 
 
 def blocks(language):
