@@ -1,4 +1,4 @@
-"""Asking an object store whether it works, without the patience that real transfers need."""
+"""The object store, if the storage is one: its keys, and whether it works."""
 
 import os
 import uuid
@@ -12,14 +12,18 @@ def in_use() -> bool:
     return hasattr(storages["default"], "bucket_name")
 
 
+def key(name: str) -> str:
+    store: Any = storages["default"]
+    return f"{store.location}/{name}" if store.location else name
+
+
 def probe(*, write: bool = False) -> None:
     """Raises what botocore raises. Only a listing tells a missing bucket from a missing file."""
     store: Any = storages["default"]
     client = _client(store, os.getpid())
-    prefix = f"{store.location}/" if store.location else ""
-    client.list_objects(Bucket=store.bucket_name, Prefix=prefix, MaxKeys=1)
+    client.list_objects(Bucket=store.bucket_name, Prefix=key(""), MaxKeys=1)
     if write:
-        draft = {"Bucket": store.bucket_name, "Key": f"{prefix}.draft-{uuid.uuid4().hex}.part"}
+        draft = {"Bucket": store.bucket_name, "Key": key(f".draft-{uuid.uuid4().hex}.part")}
         client.put_object(**draft, Body=b"probe")
         try:
             client.get_object(**draft)["Body"].read()
@@ -29,7 +33,7 @@ def probe(*, write: bool = False) -> None:
 
 @lru_cache(maxsize=1)
 def _client(store: Any, process: int) -> Any:
-    """One for each process, since a child must not share its parent's sockets."""
+    """Less patient than transfers need. One a process, as a child must not share sockets."""
     # Slow to import, and most portals have no bucket.
     from botocore.config import Config  # type: ignore[import-untyped]
 

@@ -14,6 +14,8 @@ from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 
+from eegportal.jobs import bucket
+
 DRAFT = re.compile(r"\.draft-\w+\.part")
 CACHE_SECONDS = 7 * 24 * 3600
 
@@ -69,30 +71,30 @@ def walk(folder: str = "") -> Iterator[str]:
 
 def inventory(folder: str) -> Iterator[Stored]:
     """All files under a folder, drafts too. An object store is asked once for each thousand."""
-    if _is_local():
+    if not bucket.in_use():
         yield from _on_disk(Path(default_storage.path("")), folder)
         return
-    for each in _bucket().objects.filter(Prefix=_key(f"{folder}/")):
-        name = each.key.removeprefix(_key(""))
+    for each in _store().objects.filter(Prefix=bucket.key(f"{folder}/")):
+        name = each.key.removeprefix(bucket.key(""))
         yield Stored(name, each.size, each.last_modified.timestamp())
 
 
 def touch(name: str) -> None:
     """Mark a file as just used, if it is still there and the storage allows it."""
-    if _is_local():
+    if not bucket.in_use():
         with suppress(OSError):
             os.utime(default_storage.path(name))
         return
-    bucket, key = _bucket(), _key(name)
-    with suppress(bucket.meta.client.exceptions.ClientError):
+    store, key = _store(), bucket.key(name)
+    with suppress(store.meta.client.exceptions.ClientError):
         # An object's time changes only when it is written. The store copies it by itself.
-        source = {"Bucket": bucket.name, "Key": key}
-        bucket.Object(key).copy_from(CopySource=source, MetadataDirective="REPLACE")
+        source = {"Bucket": store.name, "Key": key}
+        store.Object(key).copy_from(CopySource=source, MetadataDirective="REPLACE")
 
 
 def local_path(name: str) -> Path:
     """Where a stored file that never changes can be opened or mapped into memory."""
-    if _is_local():
+    if not bucket.in_use():
         return Path(default_storage.path(name))
     if not _cache().exists(name):
         _prune_cache()
@@ -101,7 +103,7 @@ def local_path(name: str) -> Path:
 
 def local_folder(name: str) -> Path:
     """As `local_path`, for a folder and all that is in it."""
-    if _is_local():
+    if not bucket.in_use():
         return Path(default_storage.path(name))
     _prune_cache()
     for file in walk(name):
@@ -110,7 +112,7 @@ def local_folder(name: str) -> Path:
 
 
 def delete_folder(name: str) -> None:
-    if not _is_local():
+    if bucket.in_use():
         for file in walk(name):
             default_storage.delete(file)
         delete_copies(name)
@@ -154,17 +156,8 @@ def _on_disk(root: Path, folder: str) -> Iterator[Stored]:
                 yield Stored((inside / name).as_posix(), facts.st_size, facts.st_mtime)
 
 
-def _bucket() -> Any:
+def _store() -> Any:
     return default_storage.bucket  # type: ignore[attr-defined]
-
-
-def _key(name: str) -> str:
-    location = default_storage.location  # type: ignore[attr-defined]
-    return f"{location}/{name}" if location else name
-
-
-def _is_local() -> bool:
-    return isinstance(default_storage, FileSystemStorage)
 
 
 def _cache() -> FileSystemStorage:

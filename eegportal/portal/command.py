@@ -11,15 +11,14 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser, call_command
 from django.db import DEFAULT_DB_ALIAS, connection, connections
-from django.db.migrations.executor import MigrationExecutor
 
 from analysis.errors import InputError
 from analysis.readers.files.limits import limits
 from analysis.readers.parsed import Parsed, Question
 from eegportal import home
-from eegportal.accounts.models import User
 from eegportal.datasets.choices import Choices, described_options
 from eegportal.environment.limits import cores
+from eegportal.portal import installation
 from eegportal.portal.failures.terminal import explain
 from eegportal.portal.progress import progress_bar
 
@@ -135,33 +134,22 @@ def _database_lock() -> Iterator[None]:
 
 def require_installation() -> None:
     """For commands that must not make a portal where there is none. It changes nothing."""
-    name = str(connection.settings_dict["NAME"])
-    if connection.vendor == "sqlite" and "mode=memory" not in name:
-        # Connecting would create the file.
-        found = Path(name).is_file() and Path(name).stat().st_size > 0 and _has_tables()
-        place, setting = f"at {Path(name).parent}", "EEGPORTAL_HOME and DATABASE_URL"
+    if installation.exists():
+        return
+    if file := installation.sqlite_file():
+        place, setting = f"at {file.parent}", "EEGPORTAL_HOME and DATABASE_URL"
     else:
-        found, place, setting = _has_tables(), f"in the database “{name}”", "DATABASE_URL"
-    if not found:
-        raise CommandError(
-            f"There is no portal {place}. Check {setting}, or start one with `eegportal up`."
-        )
+        place, setting = f"in the database “{connection.settings_dict['NAME']}”", "DATABASE_URL"
+    raise CommandError(
+        f"There is no portal {place}. Check {setting}, or start one with `eegportal up`."
+    )
 
 
 def open_installation() -> None:
     """The portal that is there, brought up to date if an earlier release left it."""
     require_installation()
-    if _is_behind():
+    if installation.unapplied_migrations():
         prepare_installation()
-
-
-def _has_tables() -> bool:
-    return User._meta.db_table in connection.introspection.table_names()
-
-
-def _is_behind() -> bool:
-    executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
 def prepare_installation() -> None:
@@ -176,6 +164,6 @@ def prepare_installation() -> None:
         ) from error
     with lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        if _is_behind():
+        if installation.unapplied_migrations():
             with _database_lock():
                 call_command("migrate", verbosity=0, interactive=False)

@@ -1,13 +1,33 @@
-"""Whose installation this is, and where it answers."""
+"""Whether there is an installation, whose it is, and where it answers."""
 
 from contextlib import suppress
 from itertools import count
+from pathlib import Path
 
 from django.conf import settings
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
 
 from eegportal.accounts.models import Role, User
 
 DEFAULT_PORT = 8000
+
+
+def sqlite_file() -> Path | None:
+    if connection.vendor != "sqlite" or connection.is_in_memory_db():  # type: ignore[attr-defined]
+        return None
+    return Path(connection.settings_dict["NAME"]).absolute()
+
+
+def exists() -> bool:
+    if (file := sqlite_file()) and not (file.is_file() and file.stat().st_size):
+        return False  # Connecting would create the file.
+    return User._meta.db_table in connection.introspection.table_names()
+
+
+def unapplied_migrations(executor: MigrationExecutor | None = None) -> list[str]:
+    executor = executor or MigrationExecutor(connection)
+    return [str(step) for step, _ in executor.migration_plan(executor.loader.graph.leaf_nodes())]
 
 
 def owner() -> User:

@@ -11,6 +11,7 @@ from django.core.checks import ERROR, WARNING
 from analysis.components.registry import plugins
 from analysis.errors import InputError
 from analysis.readers.files.limits import limits
+from eegportal.home import KEY_FILE
 from eegportal.jobs.findings import Finding
 from eegportal.portal.checks import variables
 
@@ -45,7 +46,7 @@ def _secret_key() -> Iterator[Finding]:
     source, key = "EEGPORTAL_SECRET_KEY", os.environ.get("EEGPORTAL_SECRET_KEY") or None
     if key is None:
         with suppress(OSError):
-            source, key = str(file := settings.HOME / "secret-key"), file.read_text().strip()
+            source, key = str(file := settings.HOME / KEY_FILE), file.read_text().strip()
     if key is not None and (len(key) < KEY_LENGTH or len(set(key)) < KEY_VARIETY):
         yield Finding(
             WARNING,

@@ -1,7 +1,6 @@
 """Whether the database is there, answers, and belongs to this version."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from django.core.checks import WARNING
 from django.db import Error, connection
@@ -10,17 +9,12 @@ from django.db.migrations.executor import MigrationExecutor
 from eegportal.environment import disks
 from eegportal.jobs import faults
 from eegportal.jobs.findings import Finding
-
-
-def _sqlite_file() -> Path | None:
-    if connection.vendor != "sqlite" or connection.is_in_memory_db():  # type: ignore[attr-defined]
-        return None
-    return Path(connection.settings_dict["NAME"]).absolute()
+from eegportal.portal.installation import sqlite_file, unapplied_migrations
 
 
 def readiness() -> list[Finding]:
     """Nothing, if the portal's tables can be read."""
-    if (file := _sqlite_file()) and disks.nearest_existing(file) != file:
+    if (file := sqlite_file()) and disks.nearest_existing(file) != file:
         return [_no_portal(f"{file} does not exist.")]  # Connecting would create it.
     try:
         executor = MigrationExecutor(connection)
@@ -30,13 +24,13 @@ def readiness() -> list[Finding]:
     loader = executor.loader
     if not loader.applied_migrations:
         return [_no_portal(f"The database “{connection.settings_dict['NAME']}” has no tables.")]
-    if plan := executor.migration_plan(loader.graph.leaf_nodes()):
+    if unapplied := unapplied_migrations(executor):
         return [
             Finding(
                 WARNING,
                 "database.behind",
                 "The database has not been brought up to this version.",
-                f"Migrations not yet applied: {', '.join(str(step) for step, _ in plan)}.",
+                f"Migrations not yet applied: {', '.join(unapplied)}.",
                 "Restart `eegportal up` or `eegportal web`, which apply them.",
             )
         ]
@@ -66,7 +60,7 @@ def _no_portal(detail: str) -> Finding:
 
 
 def placement() -> Iterator[Finding]:
-    if (file := _sqlite_file()) and (kind := disks.network_filesystem(file)):
+    if (file := sqlite_file()) and (kind := disks.network_filesystem(file)):
         yield Finding(
             WARNING,
             "database.network",

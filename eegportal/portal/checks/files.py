@@ -36,8 +36,7 @@ def usability(*, write: bool) -> list[Finding]:
         try:
             bucket.probe(write=write)
         except faults.STORE_ERRORS as error:
-            fault = faults.fault_of(error) or faults.STORE_FAILS
-            found.append(Finding.of(fault, "storage.unusable", f"{_storage()}: {error}"))
+            found.append(_unusable(error))
     else:
         folders["storage"] = Path(_storage())
     try:
@@ -54,6 +53,11 @@ def usability(*, write: bool) -> list[Finding]:
             name = "disk.full" if fault == faults.DISK_FULL else "disk.unusable"
             found.append(Finding.of(fault, name, f"The {role}, {folder}: {error.strerror}."))
     return found + [each for together in by_disk.values() for each in _room(together)]
+
+
+def _unusable(error: Exception) -> Finding:
+    fault = faults.fault_of(error) or faults.STORE_FAILS
+    return Finding.of(fault, "storage.unusable", f"{_storage()}: {error}")
 
 
 def _storage() -> str:
@@ -95,8 +99,7 @@ def missing() -> list[Finding]:
     try:
         absent = sorted(name for name in names if not default_storage.exists(name))
     except faults.STORE_ERRORS as error:
-        fault = faults.fault_of(error) or faults.STORE_FAILS
-        return [Finding.of(fault, "storage.unusable", f"{_storage()}: {error}")]
+        return [_unusable(error)]
     if not absent:
         return []
     detail = (
