@@ -6,9 +6,8 @@ from typing import IO
 
 from analysis.errors import InputError
 from analysis.readers.files import decoding
-from analysis.readers.tables import rows as table_rows
 from analysis.readers.tables.cells import as_name
-from analysis.readers.tables.rows import HEAD, SEPARATORS, Row
+from analysis.readers.tables.rows import HEAD, SEPARATORS, Row, split
 
 LONGEST_ROW = 100_000
 PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")
@@ -33,7 +32,7 @@ def read(stream: IO[bytes]) -> tuple[list[str], Iterator[Cells]]:
             line = line.removeprefix("# ")  # As `numpy.savetxt` begins a header.
             if _is_header(line, separator):
                 below = chain([""] * position, [line], head[position + 1 :], lines)
-                _, rows = table_rows.split(below, separator)
+                _, rows = split(below, separator)
                 header = next(rows).cells()
                 return header, _body(header, rows)
     raise InputError("it has no header with the columns “segment” and “fold”.")

@@ -9,7 +9,7 @@ from analysis.data.dataset import Dataset, check_sampling_rate
 from analysis.readers.files import limits
 from analysis.readers.files.containers import open_files
 from analysis.readers.files.file import File
-from analysis.readers.folders import layout as class_folders
+from analysis.readers.folders import layout as folders
 from analysis.readers.folders.segments import FORMATS, TEXT_FORMATS
 from analysis.readers.matrices import layout as matrices
 from analysis.readers.options import Layout, Options
@@ -20,7 +20,7 @@ from analysis.readers.tables import layout as tables
 from analysis.readers.tables.table import WORKBOOK_FORMATS
 
 READERS = {
-    "folders": class_folders.parse,
+    "folders": folders.parse,
     "table": tables.parse,
     "matrix": matrices.parse,
     "recordings": recordings.parse,

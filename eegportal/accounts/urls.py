@@ -4,8 +4,7 @@ from django.urls import path
 from eegportal.accounts import views
 from eegportal.accounts.access import needs
 from eegportal.accounts.models import Role
-from eegportal.accounts.views import account as account_views
-from eegportal.accounts.views import team as team_views
+from eegportal.accounts.views import account, team
 
 app_name = "accounts"
 urlpatterns = [
@@ -14,12 +13,12 @@ urlpatterns = [
     path("link/<secret>", views.link, name="link"),
     path("join/<secret>", views.join, name="join"),
     path("reset/<secret>", views.reset, name="reset"),
-    path("me", account_views.account, name="account"),
-    path("password", account_views.password, name="password"),
-    path("tokens/<int:pk>/revoke", account_views.revoke_token, name="revoke-token"),
-    path("team", team_views.people, name="team"),
-    path("team/<int:pk>", team_views.change, name="change"),
-    path("team/<int:pk>/link", team_views.password_link, name="password-link"),
-    path("invitations", team_views.invite, name="invite"),
-    path("invitations/<int:pk>/revoke", team_views.revoke_invitation, name="revoke-invitation"),
+    path("me", account.account, name="account"),
+    path("password", account.password, name="password"),
+    path("tokens/<int:pk>/revoke", account.revoke_token, name="revoke-token"),
+    path("team", team.people, name="team"),
+    path("team/<int:pk>", team.change, name="change"),
+    path("team/<int:pk>/link", team.password_link, name="password-link"),
+    path("invitations", team.invite, name="invite"),
+    path("invitations/<int:pk>/revoke", team.revoke_invitation, name="revoke-invitation"),
 ]

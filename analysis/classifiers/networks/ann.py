@@ -12,7 +12,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from analysis.arrays import Array, Floats, Ints
-from analysis.classifiers.networks import trainers as ann_trainers
+from analysis.classifiers.networks import trainers
 from analysis.classifiers.networks.network import MeanSquaredError, Network, with_bias
 from analysis.classifiers.probabilistic import ProbabilisticClassifier
 from analysis.components.criteria import TITLES, Criterion, criteria
@@ -215,18 +215,16 @@ class NeuralNetwork(ProbabilisticClassifier):
         scores = criteria(deviance, error.network.size, rows)
         return Trained(error.network, kept, best, np.array(history), scores)
 
-    def _epochs(self, error: MeanSquaredError, weights: Floats) -> ann_trainers.Epochs:
+    def _epochs(self, error: MeanSquaredError, weights: Floats) -> trainers.Epochs:
         match self.trainer:
             case "gd":
-                return ann_trainers.gradient_descent(error, weights, self.learning_rate)
+                return trainers.gradient_descent(error, weights, self.learning_rate)
             case "momentum":
-                return ann_trainers.gradient_descent(
-                    error, weights, self.learning_rate, self.momentum
-                )
+                return trainers.gradient_descent(error, weights, self.learning_rate, self.momentum)
             case "bfgs":
-                return ann_trainers.bfgs(error, weights)
+                return trainers.bfgs(error, weights)
             case "scg":
-                return ann_trainers.scaled_conjugate_gradient(error, weights)
+                return trainers.scaled_conjugate_gradient(error, weights)
             case "lm":
-                return ann_trainers.levenberg_marquardt(error, weights, self.damping)
+                return trainers.levenberg_marquardt(error, weights, self.damping)
         raise ValueError(f"There is no trainer “{self.trainer}”.")

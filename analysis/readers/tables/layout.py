@@ -13,11 +13,10 @@ from analysis.readers.files.file import File
 from analysis.readers.folders.segments import stack
 from analysis.readers.options import Options
 from analysis.readers.parsed import Parsed, Progress, Question, Setting
-from analysis.readers.tables import header as table_header
-from analysis.readers.tables import rows as table_rows
-from analysis.readers.tables import table as table_file
 from analysis.readers.tables import uci
-from analysis.readers.tables.table import TEXT_FORMATS, WORKBOOK_FORMATS, Table
+from analysis.readers.tables.header import is_table
+from analysis.readers.tables.rows import HEAD, split
+from analysis.readers.tables.table import TEXT_FORMATS, WORKBOOK_FORMATS, Table, read
 
 FORMATS = (*TEXT_FORMATS, *WORKBOOK_FORMATS)
 
@@ -34,8 +33,8 @@ def claims(file: File) -> bool:
     with file.open() as stream:
         start = stream.read(_PROBED_BYTES)
     try:
-        _, rows = table_rows.split(decoding.decode_start(start).split("\n"), None)
-        return table_header.is_table(list(islice(rows, table_rows.HEAD // 2)))
+        _, rows = split(decoding.decode_start(start).split("\n"), None)
+        return is_table(list(islice(rows, HEAD // 2)))
     except InputError:
         return file.path.suffix.lower() != ".txt"  # Reading it names the fault.
 
@@ -53,7 +52,7 @@ def parse(files: Sequence[File], options: Options, on_progress: Progress) -> Par
     total, done, segments = sum(file.size for file in chosen) or 1, 0, 0
     for file in chosen:
         report = partial(_report, on_progress, done / total, file.size / total)
-        tables.append(table_file.read(file, options, report))
+        tables.append(read(file, options, report))
         _check_columns(tables[0], tables[-1])
         done, segments = done + file.size, segments + len(tables[-1].body.rows)
         limits.check_size(segments, min(map(len, tables[-1].body.signals)))

@@ -11,14 +11,13 @@ from analysis.readers.files import decoding, limits
 from analysis.readers.files.file import File
 from analysis.readers.options import Options
 from analysis.readers.parsed import Progress, Question, Setting
-from analysis.readers.tables import columns as table_columns
-from analysis.readers.tables import header as table_header
-from analysis.readers.tables import rows as table_rows
 from analysis.readers.tables import workbook
 from analysis.readers.tables.body import Body, blocks
 from analysis.readers.tables.cells import Numbers
+from analysis.readers.tables.columns import assign
+from analysis.readers.tables.header import find, is_table
 from analysis.readers.tables.options import Encoding
-from analysis.readers.tables.rows import HEAD, SEPARATORS, Row
+from analysis.readers.tables.rows import HEAD, SEPARATORS, Row, split
 
 TEXT_FORMATS = (".csv", ".tsv", ".txt")
 WORKBOOK_FORMATS = (".xlsx", ".xlsm")
@@ -58,7 +57,7 @@ def open_rows(file: File, options: Options, settings: Settings) -> Iterator[Iter
             encoding = options.encoding or encoding
             settings["encoding"] = Setting(encoding, get_args(Encoding))
         lines = decoding.lines(stream, encoding, limits.SEGMENT_BYTES)
-        separator, rows = table_rows.split(lines, options.separator)
+        separator, rows = split(lines, options.separator)
         settings["separator"] = Setting(separator, list(SEPARATORS))
         yield rows
 
@@ -71,7 +70,7 @@ def _sheet_rows(file: File, options: Options, settings: Settings) -> Iterator[Ro
         fitting = [name for name in sheets if name == options.sheet]
     else:
         heads = {name: list(islice(workbook.rows(each), HEAD)) for name, each in sheets.items()}
-        fitting = [name for name in sheets if table_header.is_table(heads[name])] or list(sheets)
+        fitting = [name for name in sheets if is_table(heads[name])] or list(sheets)
     settings["sheet"] = Setting(fitting[0] if len(fitting) == 1 else None, list(sheets))
     if len(fitting) != 1:
         listed = ", ".join(f"“{name}”" for name in sheets)
@@ -85,11 +84,11 @@ def _read(
     head = list(islice(rows, HEAD))
     if not head:
         raise InputError("it is empty.")
-    header, start = table_header.find(head, options.header_row)
+    header, start = find(head, options.header_row)
     settings["header_row"] = Setting(header.number if header else 0)
     if start == len(head):
         raise InputError("it has no rows of samples.")
-    columns = table_columns.assign(header, head[start:], options)
+    columns = assign(header, head[start:], options)
     settings |= columns.settings
     notes = list(columns.notes)
     if titles := head[: start - (header is not None)]:

@@ -12,8 +12,7 @@ from scipy import signal
 
 from analysis.errors import InputError
 from analysis.readers.files.containers import open_files
-from analysis.readers.recordings import edf
-from analysis.readers.recordings import filters as recording_filters
+from analysis.readers.recordings import edf, filters
 from analysis.readers.recordings.filters import Conditioner
 from tests.analysis.readers.edf_files import (
     PATIENT,
@@ -178,7 +177,7 @@ def test_filtering_in_blocks_equals_filtering_at_once(resample, length, cuts):
     edges = [0, *sorted(int(cut * length) for cut in cuts), length]
     whole = Conditioner(Fraction(256), 3, 40, 50, resample)
     with pytest.MonkeyPatch.context() as patcher:
-        patcher.setattr(recording_filters, "CHUNK_SAMPLES", 1000)
+        patcher.setattr(filters, "CHUNK_SAMPLES", 1000)
         chunked = Conditioner(Fraction(256), 3, 40, 50, resample)
     ours = np.concatenate(list(chunked(noise[a:b] for a, b in pairwise(edges))))
     assert len(ours) == whole.length(length)

@@ -13,7 +13,7 @@ from analysis.errors import InputError
 from analysis.readers.files.containers import open_files
 from analysis.readers.options import NONE, Options
 from analysis.readers.parsed import Question
-from analysis.readers.tables import body as table_body
+from analysis.readers.tables import body
 from analysis.readers.tables import layout as tables
 from tests.analysis.readers.packing import write
 
@@ -236,7 +236,7 @@ def test_tables_without_labels_can_be_a_class_each(parse):
     ("last", "dtype"), [(9, np.int8), (300, np.int16), (0.5, np.float32), (0.1, np.float64)]
 )
 def test_blocks_are_joined_in_the_narrowest_exact_dtype(parse, monkeypatch, last, dtype):
-    monkeypatch.setattr(table_body, "BLOCK", 1)
+    monkeypatch.setattr(body, "BLOCK", 1)
     signals = parse(CLEAN.replace("-9", str(last))).signals
     assert (signals.dtype, signals[-1, -1]) == (dtype, last)
 
