@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from analysis.evaluation.folds import Protocol
 from analysis.methods.preset import Preset
-from analysis.papers.claims import Claim
+from analysis.papers.claims import Claim, Role
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Paper:
     """As in a legend: "Liang 2010"."""
     citation: str
     presets: tuple[Preset, ...]
-    """The configurations that users are offered. Claims may have further ones of their own."""
+    """The configurations that users are offered, the paper's best first. Claims may have more."""
     summary: str = ""
     protocols: tuple[Protocol, ...] = ()
     readings: tuple[str, ...] = ()
@@ -23,3 +23,9 @@ class Paper:
     findings: tuple[str, ...] = ()
     """What we found in trying to reproduce it."""
     claims: tuple[Claim, ...] = ()
+    """With the rows of other readings."""
+
+    @property
+    def headline(self) -> Claim:
+        """What the paper's abstract leads with."""
+        return max(self.claims, key=lambda claim: claim.role == Role.HEADLINE)
