@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from typing import Any
 
@@ -21,6 +22,8 @@ class Command(PortalCommand):
         )
 
     def handle(self, *args: Any, bind: str, processes: int, **options: Any) -> None:
+        for number in (signal.SIGINT, signal.SIGTERM):  # Either may have come to us ignored.
+            signal.signal(number, signal.default_int_handler)
         try:
             database.wait_for_postgres(self.note)
         except KeyboardInterrupt:
