@@ -12,7 +12,7 @@ from urllib.parse import urljoin
 from playwright.sync_api import Page, expect, sync_playwright
 
 HERE = Path(__file__).parent
-WIDTH = 1200
+WIDTH = 1400
 
 
 def save(page: Page, name: str, height: int) -> None:
@@ -28,11 +28,11 @@ def follow_the_tour(page: Page, link: str) -> None:
     page.goto(link)
     board = urljoin(link, "/")
     rows = page.locator(".ranking tbody tr[id^=run-]")
-    save(page, "leaderboard", 900)
+    save(page, "leaderboard", 1080)
 
     rows.first.get_by_role("link").first.click()
     page.wait_for_url("**/runs/*")
-    save(page, "run", 900)
+    save(page, "run", 920)
 
     page.goto(board)
     for place in range(3):
