@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Annotated
+from math import comb, factorial
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -12,7 +13,7 @@ from scipy.interpolate import BSpline
 from analysis.arrays import Floats, Strings
 from analysis.components.extractor import Extractor, require_samples
 from analysis.components.insights import Insight, Table
-from analysis.components.registry import register
+from analysis.components.registry import Added, register
 from analysis.data.dataset import natural_key
 from analysis.errors import InputError
 from analysis.features.sine_fit import SineFit
@@ -38,6 +39,15 @@ Highest = Annotated[
 Step = Annotated[
     float, Field(ge=0.25, le=10, title="Frequency step", description="The grid's spacing, in Hz.")
 ]
+Basis = Annotated[
+    Literal["stable", "power"],
+    Field(
+        title="Coefficients",
+        description="Of Legendre polynomials or B-splines (stable), or of powers and truncated "
+        "powers of the time in seconds, as Zamir prints them. The fit is the same.",
+    ),
+    Added(),
+]
 
 
 def frequency_title(model: int) -> str:
@@ -54,8 +64,31 @@ def amplitude_basis(samples: int, degree: int, intervals: int) -> Floats:
     time = np.linspace(-1, 1, samples)
     if intervals == 1:
         return np.asarray(np.polynomial.legendre.legvander(time, degree), np.float64)
-    knots = np.r_[-1, np.repeat(np.linspace(-1, 1, intervals + 1), degree), 1]
-    return BSpline.design_matrix(time, knots, degree).toarray()
+    return BSpline.design_matrix(time, _knots(degree, intervals), degree).toarray()
+
+
+def _knots(degree: int, intervals: int) -> Floats:
+    return np.r_[-1, np.repeat(np.linspace(-1, 1, intervals + 1), degree), 1]
+
+
+def power_coefficients(degree: int, intervals: int, seconds: float) -> Floats:
+    """(curves, curves): row i is curve i of `amplitude_basis` as the x of Eq. 1 or Eq. 3.
+
+    t runs from 0 to ``seconds``. Solving Eq. 8 in powers loses every digit at degree 48, whereas
+    this change of basis is known in closed form, and takes a stable solution to the same x.
+    """
+    if intervals == 1:
+        orders = range(degree + 1)
+        shifted = [[(-1) ** (n + k) * comb(n, k) * comb(n + k, k) for k in orders] for n in orders]
+        return np.array(shifted, dtype=np.float64) * seconds ** -np.arange(degree + 1.0)
+    # The weight of (t − θ)₊ʲ is the jump of the j-th derivative at θ, over j!.
+    splines = BSpline(_knots(degree, intervals), np.eye(degree * intervals + 1), degree)
+    columns = [splines(-1)]
+    for knot in np.linspace(-1, 1, intervals + 1)[:-1]:
+        for j in range(1, degree + 1):
+            before = splines(np.nextafter(knot, -1), j) if knot > -1 else 0
+            columns.append((splines(knot, j) - before) * (2 / seconds) ** j / factorial(j))
+    return np.column_stack(columns)
 
 
 @lru_cache(maxsize=4)
@@ -70,7 +103,8 @@ class Llsp(Extractor):
     """The best fit of amplitude(t)·sin(2πft + τ), plus an offset curve in models 2 and 4.
 
     The features are the sum of squared residuals, f in Hz, τ in radians, and the curves'
-    coefficients in `amplitude_basis`. Frequencies from half the sampling rate up are left out.
+    coefficients, in `amplitude_basis` or as `power_coefficients`. Frequencies from half the
+    sampling rate up are left out.
     """
 
     blocks_per_call = 4
@@ -81,6 +115,7 @@ class Llsp(Extractor):
     intervals: int
     highest_frequency: float
     frequency_step: float
+    basis: Basis = "stable"
 
     def names(self) -> list[str]:
         curves = ("amplitude", "offset") if self._has_offset else ("amplitude",)
@@ -105,6 +140,10 @@ class Llsp(Extractor):
         rows = max(1, 2**20 // (len(grid) * self._size))
         parts = [fit.best(signals[start : start + rows]) for start in range(0, len(signals), rows)]
         objective, position, phase, coefficients = map(np.concatenate, zip(*parts, strict=True))
+        if self.basis == "power":
+            seconds = (signals.shape[1] - 1) / self.sampling_rate
+            change = power_coefficients(self.degree, self.intervals, seconds)
+            coefficients = (coefficients.reshape(-1, self._size) @ change).reshape(len(signals), -1)
         return np.column_stack([objective, grid[position], phase, coefficients])
 
     def describe(self, table: Floats, labels: Strings) -> list[Insight]:
@@ -137,9 +176,10 @@ def llsp1(
     degree: PolynomialDegree = 48,
     highest_frequency: Highest = 40.0,
     frequency_step: Step = 1.0,
+    basis: Basis = "stable",
 ) -> Llsp:
     """Eq. 4."""
-    return Llsp(sampling_rate, 1, degree, 1, highest_frequency, frequency_step)
+    return Llsp(sampling_rate, 1, degree, 1, highest_frequency, frequency_step, basis)
 
 
 @register(
@@ -153,9 +193,10 @@ def llsp2(
     degree: PolynomialDegree = 48,
     highest_frequency: Highest = 40.0,
     frequency_step: Step = 1.0,
+    basis: Basis = "stable",
 ) -> Llsp:
     """Eq. 10."""
-    return Llsp(sampling_rate, 2, degree, 1, highest_frequency, frequency_step)
+    return Llsp(sampling_rate, 2, degree, 1, highest_frequency, frequency_step, basis)
 
 
 @register(
@@ -170,9 +211,10 @@ def llsp3(
     intervals: Intervals = 12,
     highest_frequency: Highest = 40.0,
     frequency_step: Step = 1.0,
+    basis: Basis = "stable",
 ) -> Llsp:
     """Eq. 14."""
-    return Llsp(sampling_rate, 3, degree, intervals, highest_frequency, frequency_step)
+    return Llsp(sampling_rate, 3, degree, intervals, highest_frequency, frequency_step, basis)
 
 
 @register(
@@ -187,6 +229,7 @@ def llsp4(
     intervals: Intervals = 12,
     highest_frequency: Highest = 40.0,
     frequency_step: Step = 1.0,
+    basis: Basis = "stable",
 ) -> Llsp:
     """Eq. 19."""
-    return Llsp(sampling_rate, 4, degree, intervals, highest_frequency, frequency_step)
+    return Llsp(sampling_rate, 4, degree, intervals, highest_frequency, frequency_step, basis)

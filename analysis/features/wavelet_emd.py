@@ -8,16 +8,30 @@ from pydantic import Field
 
 from analysis.arrays import Floats
 from analysis.components.extractor import Extractor, require_samples
-from analysis.components.registry import register
+from analysis.components.registry import Added, register
 from analysis.features import lyapunov
 from analysis.features.correlation_dimension import correlation_dimension
 from analysis.features.emd import intrinsic_modes
 from analysis.features.entropy import TemplateLength, Tolerance, approximate_entropy
+from analysis.features.log_distance import log_distance_dimension
+from analysis.features.matching import count_matches
 from analysis.features.statistics import STATISTICS
 from analysis.features.wavelet import Wavelet, sub_bands
 
 AMPLITUDES = ("minimum", "maximum", "mean", "sd")
 MEASURES = ("approximate_entropy", "lyapunov_exponent", "correlation_dimension")
+
+
+def mean_log_ratio(signals: Floats, m: int, r: float) -> Floats:
+    """(rows, samples) → (rows,), in nats: approximate entropy by Arif et al., Eqs. 1 and 2.
+
+    Unlike Pincus's, it counts matches of both lengths among the same N − m templates.
+    """
+    tolerances = r * signals.std(axis=1)
+    shorter, longer = count_matches(signals, m, tolerances)
+    templates = np.lib.stride_tricks.sliding_window_view(signals, m, axis=1)
+    like_last = np.abs(templates[:, :-1] - templates[:, -1:]).max(axis=2) <= tolerances[:, None]
+    return np.log((shorter[:, :-1] - like_last) / longer).mean(axis=1)
 
 
 @register(
@@ -83,6 +97,34 @@ class WaveletEmd(Extractor):
             description="For how long neighbouring states are followed.",
         ),
     ] = 1
+    entropy: Annotated[
+        Literal["pincus", "ratio"],
+        Field(
+            title="Approximate entropy",
+            description="Pincus's, or the mean log ratio of matches that Arif et al. print.",
+        ),
+        Added(),
+    ] = "pincus"
+    correlation: Annotated[
+        Literal["slope", "log-distance"],
+        Field(
+            title="Correlation dimension",
+            description="Grassberger and Procaccia's slope, or the formula that Arif et al. print, "
+            "which depends on the amplitude and has no Theiler window.",
+        ),
+        Added(),
+    ] = "slope"
+    radius: Annotated[
+        float,
+        Field(
+            gt=0,
+            le=1e9,
+            title="Radius ε",
+            description="For log-distance only, in the signal's unit. Keep it below the usual "
+            "distance between states: 1 suits microvolts.",
+        ),
+        Added(),
+    ] = 1.0
 
     def names(self) -> list[str]:
         bands = [f"D{i + 1}" for i in range(self.level)] if self._covers("wavelet") else []
@@ -111,11 +153,14 @@ class WaveletEmd(Extractor):
             modes = [intrinsic_modes(row, self.mode, self.sifts)[-1] for row in approximation]
             bands.append(np.array(modes))
         embedding = self.dimension, self.delay, self.separation
+        entropy = approximate_entropy if self.entropy == "pincus" else mean_log_ratio
         for band in bands:
             columns += [
-                approximate_entropy(band, self.m, self.r),
+                entropy(band, self.m, self.r),
                 lyapunov.largest_lyapunov_exponent(band, *embedding, self.steps),
-                correlation_dimension(band, *embedding),
+                correlation_dimension(band, *embedding)
+                if self.correlation == "slope"
+                else log_distance_dimension(band, self.dimension, self.delay, self.radius),
             ]
         return np.column_stack(columns)
 
