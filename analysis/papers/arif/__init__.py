@@ -1,14 +1,15 @@
 """Arif et al.: wavelet-EMD features, class-specific entropy selection and a DAG of SVMs."""
 
 from functools import partial
+from pathlib import Path
 
 from analysis.evaluation.folds import Protocol, stratified_holdout
 from analysis.methods.method import Method
 from analysis.methods.preset import Preset
-from analysis.papers.claims import Claim
+from analysis.papers.claims import load
 from analysis.papers.paper import Paper
 
-FIVE_CLASSES = "A-B-C-D-E"
+FEATURES = {"name": "wavelet-emd", "params": {"entropy": "ratio", "correlation": "log-distance"}}
 
 HALVES = Protocol(
     "arif",
@@ -22,14 +23,14 @@ DAG = Preset(
     "Wavelet-EMD, entropy selection, SVM DAG",
     "Nineteen amplitude and non-linear features. Each class chooses some by entropy, and a "
     "decision DAG of pairwise SVMs drops one class a step.",
-    Method.of(extractors=["wavelet-emd"], classifier="svm-dag"),
+    Method.of(extractors=[FEATURES], classifier="svm-dag"),
 )
 ALL_FEATURES = Preset(
     "arif-svm",
     "Wavelet-EMD, SVM DAG",
     "The decision DAG on all nineteen features, without selection.",
     Method.of(
-        extractors=["wavelet-emd"],
+        extractors=[FEATURES],
         classifier={"name": "svm-dag", "params": {"class_specific": False}},
     ),
 )
@@ -37,45 +38,40 @@ ONE_VS_ONE = Preset(
     "arif-entropy-one-vs-one",
     "Wavelet-EMD, entropy selection, one-vs-one SVM",
     "The same pairwise SVMs as the decision DAG's, joined by a vote.",
-    Method.of(extractors=["wavelet-emd"], classifier="svm-one-vs-one"),
+    Method.of(extractors=[FEATURES], classifier="svm-one-vs-one"),
 )
 ONE_VS_REST = Preset(
     "arif-entropy-one-vs-rest",
     "Wavelet-EMD, entropy selection, one-vs-rest SVM",
     "An SVM for each class against the others, on the features that the class chose by entropy.",
-    Method.of(extractors=["wavelet-emd"], classifier="svm-one-vs-rest"),
+    Method.of(extractors=[FEATURES], classifier="svm-one-vs-rest"),
 )
 NETWORK = Preset(
     "arif-entropy-ann",
     "Wavelet-EMD, entropy selection, network",
     "A back-propagation network on the features that any class chose by entropy.",
-    Method.of(extractors=["wavelet-emd"], reducer="entropy-selection", classifier="backprop"),
+    Method.of(extractors=[FEATURES], reducer="entropy-selection", classifier="backprop"),
 )
 
-CLAIMS = (
-    Claim("Table 5", "Proposed multi-class SVM", "95", DAG, FIVE_CLASSES, HALVES.name),
-    Claim("Table 5", "One-vs-rest SVM", "90", ONE_VS_REST, FIVE_CLASSES, HALVES.name),
-    Claim("Table 5", "One-vs-one SVM", "92", ONE_VS_ONE, FIVE_CLASSES, HALVES.name),
-    *(
-        Claim("Table 6", "Proposed method", published, DAG, task, HALVES.name)
-        for task, published in [
-            ("A-E", "100"),
-            ("ABCD-E", "98"),
-            ("A-D-E", "97"),
-            ("AB-CD-E", "97"),
-            (FIVE_CLASSES, "95"),
-        ]
+OTHER_READINGS = (
+    Preset(
+        "arif-entropy-svm-customary",
+        "Wavelet-EMD with customary measures, entropy selection, SVM DAG",
+        "Pincus's entropy and Grassberger and Procaccia's dimension in place of Eqs. 1 and 4.",
+        Method.of(extractors=["wavelet-emd"], classifier="svm-dag"),
     ),
-    Claim(
-        "Table 6",
-        "Proposed method, Freiburg EEG",
-        "89",
-        None,
-        "interictal vs ictal",
-        HALVES.name,
-        note="The Freiburg recordings were not available to this project.",
+    Preset(
+        "arif-one-vs-rest",
+        "Wavelet-EMD, one-vs-rest SVM",
+        "An SVM for each class against the others, on all nineteen features.",
+        Method.of(
+            extractors=[FEATURES],
+            classifier={"name": "svm-one-vs-rest", "params": {"class_specific": False}},
+        ),
     ),
 )
+PRESETS = (DAG, ALL_FEATURES, ONE_VS_ONE, ONE_VS_REST, NETWORK)
+BY_SLUG = {each.slug: each for each in (*PRESETS, *OTHER_READINGS)}
 
 PAPER = Paper(
     key="arif",
@@ -90,7 +86,7 @@ PAPER = Paper(
         "and of an empirical mode of the approximation. Each class chooses its features by "
         "entropy, and pairwise SVMs decide in a directed acyclic graph (DAG)."
     ),
-    presets=(DAG, ALL_FEATURES, ONE_VS_ONE, ONE_VS_REST, NETWORK),
+    presets=PRESETS,
     protocols=(HALVES,),
     readings=(
         "There are 19 features, as §3.2 lists them; Table 4 counts 20.",
@@ -137,5 +133,5 @@ PAPER = Paper(
         "which reveals test labels. That gave 89%, and over 99% on both three-class tasks. No "
         "preset does this, and we do not know what the authors did.",
     ),
-    claims=CLAIMS,
+    claims=load(Path(__file__).with_name("claims.csv"), BY_SLUG.__getitem__),
 )

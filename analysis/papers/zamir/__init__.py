@@ -1,6 +1,7 @@
 """Roshan Zamir (2016): least-squares sine fits, and twelve of Weka's classifiers."""
 
-from collections.abc import Iterator
+from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from analysis.evaluation.tasks import Task
 from analysis.features.llsp import FREQUENCY_COLUMNS, frequency_title
 from analysis.methods.method import Method
 from analysis.methods.preset import Preset
-from analysis.papers.claims import Claim, cell, score
+from analysis.papers.claims import cell, load
 from analysis.papers.paper import Paper
 
 TEST_SHARE = 0.1
@@ -38,26 +39,34 @@ CLASSIFIERS = {
 }
 
 
-def _preset(extractor: str, classifier: str) -> Preset:
+def _preset(extractor: str, classifier: str, basis: str = "power") -> Preset:
     (features, what), (learner, how) = EXTRACTORS[extractor], CLASSIFIERS[classifier]
-    return Preset(
-        f"zamir-{extractor}-{classifier}",
-        f"{features}, {learner}",
-        f"{what}, classified by {how}.",
-        Method.of(extractors=[extractor], classifier=classifier),
-    )
+    params = {} if extractor == "raw" else {"basis": basis}
+    slug, name = f"zamir-{extractor}-{classifier}", f"{features}, {learner}"
+    if basis != "power":
+        slug, name = f"{slug}-{basis}", f"{name}, {basis} basis"
+    method = Method.of(extractors=[{"name": extractor, "params": params}], classifier=classifier)
+    return Preset(slug, name, f"{what}, classified by {how}.", method)
 
 
-def balanced_split(dataset: Dataset, task: Task, seed: int) -> list[Fold]:
+@cache
+def _preset_of(slug: str) -> Preset:
+    _, extractor, classifier = slug.removesuffix("-stable").split("-", 2)
+    return _preset(extractor, classifier, "stable" if slug.endswith("-stable") else "power")
+
+
+def balanced_split(dataset: Dataset, task: Task, seed: int, evenly: bool = False) -> list[Fold]:
     """§3.1 and §3.3: groups cut down to the smallest one's size, and then split 90/10.
 
-    A group draws on its classes in turn, so that they contribute equally while they last.
+    A group draws on its classes in turn, so that they contribute equally while they last. With
+    ``evenly``, its test segments are rounded up to the same number from each, but at most to half.
     """
     codes = task.encode(dataset.labels)
     require_class_size(codes, task, 4, "a split into training and test segments")
     size, random = np.bincount(codes[codes >= 0]).min(), np.random.default_rng(seed)
-    tested, train, test = max(1, round(TEST_SHARE * size)), [], []
+    tenth, train, test = max(1, round(TEST_SHARE * size)), [], []
     for group in task.groups:
+        tested = min(tenth + -tenth % len(group), size // 2) if evenly else tenth
         drawn = [random.permutation(np.flatnonzero(dataset.labels == label)) for label in group]
         turns = np.concatenate([np.arange(len(rows)) for rows in drawn])
         rows = np.concatenate(drawn)[turns.argsort(kind="stable")]
@@ -66,47 +75,14 @@ def balanced_split(dataset: Dataset, task: Task, seed: int) -> list[Fold]:
     return [Fold(1, 1, np.sort(np.concatenate(train)), np.sort(np.concatenate(test)))]
 
 
-MEAN_FREQUENCIES = {
-    1: "0.75 6.58 0.98 1.68 5.11",
-    2: "1.99 6.96 1.43 1.79 5.06",
-    3: "0.54 5.25 0.80 1.33 4.85",
-    4: "1.95 9.66 1.18 1.97 4.91",
+_, MEAN, LOW, HIGH = FREQUENCY_COLUMNS
+MEASURES = {
+    f"frequency:{model}:{label}": cell(
+        "Mean frequency", "Hz", frequency_title(model), label, MEAN, (LOW, HIGH)
+    )
+    for model in range(1, 5)
+    for label in "ABCDE"
 }
-"""Table 4, for the sets A to E."""
-
-EXPERIMENT_1 = {
-    "raw": "45 - 54 - 64 68 54 68 54 45 45 -",
-    "llsp3": "45 100 68 100 100 91 100 100 55 100 100 100",
-}
-"""Two columns of Table 5, in the order of `CLASSIFIERS`. A dash is a run that did not finish."""
-
-FLAWLESS = {
-    "ABCD-E": "llsp3-logistic llsp3-ib1",
-    "ACD-E": "llsp1-ib1 llsp1-j48 llsp3-ib5",
-    "B-E": "llsp1-logistic llsp1-ib1 llsp3-logistic",
-    "A-E": "llsp1-logistic llsp1-ib1 llsp3-ib1 llsp3-ib5",
-}
-"""Table 21: the methods that made no error in each of the four experiments."""
-
-
-def _claims() -> Iterator[Claim]:
-    for task, methods in FLAWLESS.items():
-        for each in (_preset(*method.split("-")) for method in methods.split()):
-            for rate in ("sensitivity", "specificity"):
-                yield Claim("Table 21", each.name, "100", each, task, "zamir", score(rate, "E"))
-    for extractor, figures in EXPERIMENT_1.items():
-        for classifier, figure in zip(CLASSIFIERS, figures.split(), strict=True):
-            if figure != "-":
-                each = _preset(extractor, classifier)
-                yield Claim("Table 5", each.name, figure, each, "ABCD-E", "zamir")
-    _, mean, low, high = FREQUENCY_COLUMNS
-    for model, figures in MEAN_FREQUENCIES.items():
-        each = _preset(f"llsp{model}", "ib1")
-        for label, figure in zip("ABCDE", figures.split(), strict=True):
-            measure = cell("Mean frequency", "Hz", frequency_title(model), label, mean, (low, high))
-            subject = f"LLSP{model}, set {label}"
-            yield Claim("Table 4", subject, figure, each, "ABCD-E", "zamir", measure)
-
 
 PAPER = Paper(
     key="zamir",
@@ -120,8 +96,8 @@ PAPER = Paper(
         "error, frequency, phase and coefficients to twelve of Weka's classifiers."
     ),
     presets=(
-        _preset("llsp3", "j48"),
         _preset("llsp3", "logistic"),
+        _preset("llsp3", "j48"),
         _preset("llsp3", "lmt"),
         _preset("llsp1", "logistic"),
         _preset("llsp2", "logistic"),
@@ -134,6 +110,13 @@ PAPER = Paper(
             "Zamir: balanced 90/10",
             "Groups are cut down to the size of the smallest, and one random tenth is tested.",
             balanced_split,
+        ),
+        Protocol(
+            "zamir-22",
+            "Zamir: experiment 1",
+            "The balanced 90/10 split, with a group's test segments rounded up to the same number "
+            "from each of its classes: 22 in all for Bonn's ABCD-E.",
+            partial(balanced_split, evenly=True),
         ),
     ),
     readings=(
@@ -160,5 +143,5 @@ PAPER = Paper(
         "classes, and hold back nearest neighbours and logistic regression. The paper's "
         "coefficients are in another basis, which may explain part of the difference.",
     ),
-    claims=tuple(_claims()),
+    claims=load(Path(__file__).with_name("claims.csv"), _preset_of, MEASURES),
 )
