@@ -1,7 +1,7 @@
 """Multinomial logistic regression."""
 
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,13 @@ from analysis.components.registry import register
 
 NEGLIGIBLE_RIDGE = 1e-2
 """Beyond this, the fit is too far from maximum likelihood for its statistics to hold."""
+
+
+def ridge_logistic(ridge: float, **options: Any) -> LogisticRegression:
+    """scikit-learn's regression, whose penalty is ``alpha`` from 1.10 on, and 1 / ``C`` before."""
+    model = LogisticRegression(**options)
+    penalty = {"alpha": ridge} if "alpha" in model.get_params() else {"C": 1 / ridge}
+    return model.set_params(**penalty)
 
 
 @register(
@@ -52,9 +59,7 @@ class MultinomialLogistic(ProbabilisticClassifier):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         table, labels = validate_data(self, X, y, dtype=np.float64)
         scaler = StandardScaler()
-        model = LogisticRegression(
-            C=1 / self.ridge, solver="newton-cholesky", tol=1e-8, max_iter=500
-        )
+        model = ridge_logistic(self.ridge, solver="newton-cholesky", tol=1e-8, max_iter=500)
         standardised = scaler.fit_transform(table)
         if table.shape[1] > len(table):
             # The ridge keeps the weights within the rows' span, so it is enough to solve there.

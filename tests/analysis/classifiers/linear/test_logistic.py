@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import rosen, rosen_der
-from sklearn.linear_model import LogisticRegression
 
 import analysis
 from analysis.classifiers.linear import logistic
+from analysis.classifiers.linear.mlr import ridge_logistic
 from analysis.classifiers.linear.quasi_newton import minimise
 
 
@@ -20,6 +20,6 @@ def test_two_classes_get_the_penalised_maximum_likelihood(rng, monkeypatch, feat
     X = rng.normal(5, 3, (80, features))
     y = X[:, 0] + rng.normal(0, 3, 80) > 5
     standard = (X - X.mean(axis=0)) / X.std(axis=0, ddof=1)
-    peer = LogisticRegression(C=1 / (2 * 4), tol=1e-10).fit(standard, y)
+    peer = ridge_logistic(2 * 4, tol=1e-10).fit(standard, y)
     ours = analysis.classifier("logistic", ridge=4).fit(X, y)
     assert_allclose(ours.predict_proba(X), peer.predict_proba(standard), atol=1e-3)

@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import zscore
-from sklearn.linear_model import LogisticRegression
 from statsmodels.discrete.discrete_model import MNLogit
 from statsmodels.tools.eval_measures import aicc
 
 import analysis
-from analysis.classifiers.linear.mlr import MultinomialLogistic
+from analysis.classifiers.linear.mlr import MultinomialLogistic, ridge_logistic
 
 
 @pytest.mark.parametrize("classes", [2, 4])
@@ -36,7 +35,7 @@ def test_it_converges_on_separable_classes_with_repeated_features(rng, classes, 
 def test_more_features_than_rows_give_the_solution_of_the_full_problem(rng, classes):
     X, y = zscore(rng.normal(size=(30, 70))), np.arange(30) % classes
     unseen = rng.normal(size=(10, 70))
-    expected = LogisticRegression(C=2, tol=1e-10, max_iter=1000).fit(X, y).predict_proba(unseen)
+    expected = ridge_logistic(0.5, tol=1e-10, max_iter=1000).fit(X, y).predict_proba(unseen)
     assert_allclose(MultinomialLogistic(0.5).fit(X, y).predict_proba(unseen), expected, atol=1e-5)
 
 

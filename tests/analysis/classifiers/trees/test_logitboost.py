@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import softmax
 from sklearn.datasets import load_iris
-from sklearn.linear_model import LogisticRegression
 
+from analysis.classifiers.linear.mlr import ridge_logistic
 from analysis.classifiers.trees.logitboost import (
     best_iterations,
     blank_model,
@@ -43,7 +43,7 @@ def test_it_takes_the_steps_of_the_published_algorithm(classes):
 def test_it_converges_to_the_maximum_likelihood_model(rng, classes):
     X = rng.normal(size=(200, 3))
     y = (X @ rng.normal(size=(3, classes)) + rng.gumbel(size=(200, classes))).argmax(axis=1)
-    peer = LogisticRegression(C=1e12, tol=1e-10, max_iter=1000).fit(X, y)
+    peer = ridge_logistic(1e-12, tol=1e-10, max_iter=1000).fit(X, y)
     model = refine(blank_model(classes, 3), X, y, 1000)
     assert_allclose(probabilities(model, X), peer.predict_proba(X), atol=1e-5)
 
