@@ -17,7 +17,7 @@ from analysis.classifiers.networks.network import MeanSquaredError, Network, wit
 from analysis.classifiers.probabilistic import ProbabilisticClassifier
 from analysis.components.criteria import TITLES, Criterion, criteria
 from analysis.components.insights import Curves, Insight, Number
-from analysis.components.registry import register
+from analysis.components.registry import Added, register
 from analysis.components.scaling import Scaling, scaler
 
 
@@ -99,7 +99,7 @@ class NeuralNetwork(ProbabilisticClassifier):
             ge=0,
             le=0.5,
             title="Validation share",
-            description="Of the training segments, held out to stop early. 0 never stops early.",
+            description="Of the training fold, held out to stop early. 0 never stops early.",
         ),
     ] = 0.11
     patience: Annotated[
@@ -125,6 +125,15 @@ class NeuralNetwork(ProbabilisticClassifier):
     ] = 1.0
     scaling: Scaling = "standard"
     random_state: int | None = 0
+    hold_out: Annotated[
+        Literal["groups", "rows"],
+        Field(
+            title="Hold out",
+            description="For validation: whole groups of segments, or any rows, which may be "
+            "windows of a segment that is trained on.",
+        ),
+        Added(),
+    ] = "groups"
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         table, labels = validate_data(self, X, y, dtype=np.float64)
@@ -134,8 +143,9 @@ class NeuralNetwork(ProbabilisticClassifier):
         inputs = with_bias(self.scaler_.fit_transform(table).T)
         targets = np.eye(len(self.classes_))[:, codes]
         random = np.random.default_rng(self.random_state)
-        groups = np.arange(len(codes)) if groups is None else np.asarray(groups)
-        held = validation_rows(codes, groups, self.validation, random)
+        if groups is None or self.hold_out == "rows":
+            groups = np.arange(len(codes))
+        held = validation_rows(codes, np.asarray(groups), self.validation, random)
         parts = [
             (inputs.compress(rows, axis=1), targets.compress(rows, axis=1))
             for rows in (~held, held)

@@ -3,12 +3,14 @@ import pytest
 from numpy.testing import assert_array_equal
 from sklearn.preprocessing import minmax_scale
 
+from analysis.classifiers.networks.ann import NeuralNetwork
 from analysis.data.dataset import Dataset
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board, evaluate
 from analysis.methods.extraction import dataset_features
 from analysis.methods.model import FeatureModel
 from analysis.papers import ozer
+from analysis.papers.ozer.methods import MLR, MLR_20
 
 
 @pytest.fixture(scope="module")
@@ -38,14 +40,28 @@ def test_segments_shorter_than_a_window_are_refused(tones):
         Board.plan(short, None, "ozer")
 
 
-def test_both_kinds_of_claim_can_be_read_from_a_run(board):
-    report = evaluate(ozer.MLR_20.method, board).report
-    assert ozer.BY_WINDOW.read(report).value == pytest.approx(np.trace(report["confusion"]) / 4)
-    assert ozer.VARIANCE.read(report).value == pytest.approx(91.42, abs=5)
+def test_claims_read_the_accuracy_and_the_eigenvalues_of_the_training_rows(board):
+    report = evaluate(MLR_20.method, board).report
+    accuracy = ozer.PAPER.headline.measure.figure(report)
+    assert accuracy == pytest.approx(np.trace(report["confusion"]) / 4)
+    table = dataset_features(MLR_20.method, board.dataset).values[board.folds[0].train, 0]
+    shares = np.linalg.eigvalsh(np.corrcoef(table.T))[::-1] * 100 / 63
+    read = [measure.figure(report) for measure in ozer.MEASURES.values()]
+    assert read == pytest.approx([shares[:20].sum(), *shares[:6]], abs=1e-3)
+
+
+@pytest.mark.parametrize("preset", ozer.PAPER.presets[1:], ids=lambda preset: preset.slug)
+def test_a_network_stops_as_soon_as_its_validation_error_rises(preset, rng):
+    network = NeuralNetwork(**preset.method.classifier.params)
+    network.fit(rng.normal(size=(200, 10)), rng.integers(3, size=200), np.zeros(200))
+    changes = np.diff(network.chosen_.errors[1:, 1])
+    assert (changes[:-1] < 0).all()
+    assert changes[-1] >= 0
+    assert network.chosen_.epoch == len(changes)
 
 
 def test_the_published_accuracy_appears_once_each_class_is_scaled_on_its_own(board):
-    [fold], method = board.folds, ozer.MLR.method
+    [fold], method = board.folds, MLR.method
     codes = board.task.encode(board.dataset.labels)
     features = dataset_features(method, board.dataset).values
 
