@@ -5,7 +5,9 @@ from numpy.testing import assert_allclose
 from analysis.data.dataset import Dataset
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board, evaluate
-from analysis.papers.kabir import PAPER
+from analysis.evaluation.metrics import class_rates
+from analysis.features.oat import NAMES, eleven_statistics
+from analysis.papers.kabir import MEASURES, PAPER
 
 TABLE_1 = [
     ["A", 797, 822, 837, 832, 3288],
@@ -35,6 +37,21 @@ def test_table_1_is_reproduced_exactly(bonn):
     printed = [count for row in TABLE_1 for count in row[1:5]]
     assert [claim.measure.read(report).value for claim in claims] == printed
     assert [int(claim.published) for claim in claims] == printed
+
+
+def test_the_overall_row_of_table_4_follows_from_its_confusions():
+    rates = class_rates(np.array([[4, 0, 96], [0, 4, 96], [0, 0, 100]])) | {"auc": [0.52] * 3}
+    classes = [{"support": 100} | {key: rates[key][i] for key in rates} for i in range(3)]
+    overall = [each for key, each in MEASURES.items() if key.startswith("overall")]
+    claims = [each for each in PAPER.claims if each.table == "Table 4" and each.measure in overall]
+    read = [claim.measure.figure({"per_class": classes}) for claim in claims]
+    assert read == pytest.approx([68.0, 78.1, 22.1, 0.52], rel=2e-3)
+    assert [float(claim.published) for claim in claims] == [68.0, 78.1, 22.1, 0.52]
+
+
+def test_the_extremes_that_the_paper_calls_constant_vary_the_most(pooled):
+    spreads = eleven_statistics(pooled.dataset.signals.astype(float)).std(axis=0)
+    assert {NAMES[i] for i in spreads.argsort()[-2:]} == {"minimum", "maximum"}
 
 
 def test_bonn_is_pooled_into_the_papers_300_rows(pooled):
