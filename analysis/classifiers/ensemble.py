@@ -14,7 +14,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from analysis.arrays import Array, Floats, Ints
-from analysis.classifiers.kernels.kernel_ridge import KernelRidge, require_few_rows
+from analysis.classifiers.kernels.kernel_ridge import MAX_ROWS, KernelRidge, require_few_rows
 from analysis.classifiers.kernels.minirocket import FeatureCount, MiniRocketRidge
 from analysis.classifiers.probabilistic import ProbabilisticClassifier
 from analysis.classifiers.trees.forests import Trees, extra_trees
@@ -112,6 +112,7 @@ def pooling_weights(margins: Floats, codes: Ints) -> Floats:
     "Stacked ensemble",
     "Extra trees on the features, kernel ridge on the spectral ones, and MiniRocket on the raw "
     "samples if they are given. Cross-validation within the training fold weights the three.",
+    max_rows=MAX_ROWS,
 )
 @dataclass(repr=False, eq=False)
 class Ensemble(ProbabilisticClassifier):

@@ -62,6 +62,8 @@ class Component:
     factory: Callable[..., Any]
     module: str = ""
     """The one that registered it."""
+    max_rows: int | None = None
+    """The most training rows that it takes, if there is a limit."""
 
     @cached_property
     def _arguments(self) -> Mapping[str, inspect.Parameter]:
@@ -126,8 +128,13 @@ _discovery = threading.RLock()
 _discovered = threading.Event()
 
 
-def register(kind: Kind, name: str, title: str, summary: str) -> Callable[[Factory], Factory]:
-    """Make the decorated class or function a component. ``summary`` is a sentence or two."""
+def register(
+    kind: Kind, name: str, title: str, summary: str, max_rows: int | None = None
+) -> Callable[[Factory], Factory]:
+    """Make the decorated class or function a component. ``summary`` is a sentence or two.
+
+    With ``max_rows``, a method that would train on more rows is refused before it starts.
+    """
     module = sys._getframe(1).f_globals["__name__"]
 
     def add(factory: Factory) -> Factory:
@@ -135,7 +142,7 @@ def register(kind: Kind, name: str, title: str, summary: str) -> Callable[[Facto
             raise ValueError(f"A component is an extractor, reducer or classifier, not a {kind}.")
         if (kind, name) in _components:
             raise ValueError(f"There already is a {kind} named {name}.")
-        _components[kind, name] = Component(kind, name, title, summary, factory, module)
+        _components[kind, name] = Component(kind, name, title, summary, factory, module, max_rows)
         return factory
 
     return add

@@ -126,6 +126,23 @@ class Method(BaseModel):
         return [*self.extractors, *filter(None, [self.reducer]), self.classifier]
 
     @property
+    def max_rows(self) -> int | None:
+        """The most training rows that its steps take, if any has a limit. A window is a row."""
+        return min(filter(None, (step.component.max_rows for step in self.steps)), default=None)
+
+    def check_rows(self, segments: int, samples: int) -> None:
+        """Refuse so many training segments of this length, before anything is computed."""
+        rows = segments * (samples // self.window if self.window else 1)
+        if self.max_rows is not None and rows > self.max_rows:
+            step = next(each for each in self.steps if each.component.max_rows == self.max_rows)
+            unit = "windows" if self.window else "segments"
+            raise InputError(
+                f"{step.component.title} takes at most {self.max_rows:,} training rows, and there "
+                f"would be {rows:,} {unit}. Choose another method, or fewer {unit}.",
+                "method",
+            )
+
+    @property
     def tells_sources(self) -> bool:
         """Whether the classifier asks which extractor each column is from, and can be told."""
         return self.reducer is None and has_fit_parameter(self.classifier.build(), "sources")

@@ -83,6 +83,7 @@ class MethodClassifier(ClassifierMixin, BaseEstimator):
         signals, labels = validate_data(self, X, y)
         check_classification_targets(labels)
         self.method.check(signals.shape[1], self.sampling_rate)
+        self.method.check_rows(*signals.shape)
         self.classes_, codes = np.unique(labels, return_inverse=True)
         self.model_ = FeatureModel(
             self.method,

@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from analysis.arrays import Array, Floats
 from analysis.classifiers.kernels.convolutions import KERNELS, Convolutions
-from analysis.classifiers.kernels.kernel_ridge import KernelRidge, require_few_rows
+from analysis.classifiers.kernels.kernel_ridge import MAX_ROWS, KernelRidge, require_few_rows
 from analysis.components.insights import Insight, Tally
 from analysis.components.registry import register
 
@@ -37,6 +37,7 @@ FeatureCount = Annotated[
     "MiniRocket and ridge",
     "Reads each row as a signal, so give it the raw samples alone. It counts how often small "
     "dilated kernels exceed learnt thresholds, and classifies those shares by ridge regression.",
+    max_rows=MAX_ROWS,
 )
 @dataclass(repr=False, eq=False)
 class MiniRocketRidge(ClassifierMixin, BaseEstimator):
