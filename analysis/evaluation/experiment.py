@@ -52,6 +52,7 @@ class Board:
 
     def check(self, method: Method) -> None:
         method.check(self.dataset.samples, self.dataset.sampling_rate)
+        method.check_rows(max(len(fold.train) for fold in self.folds), self.dataset.samples)
 
     def predictions(self, predicted: Ints, scores: Floats, votes: Ints) -> Predictions:
         """From a row for each test, fold after fold, to rows by repeat and in reading order."""
