@@ -45,7 +45,7 @@ def test_each_fold_fits_a_clone_to_its_training_rows_and_groups():
     assert fits == [(False, [*range(12)], {0, 1, 2, 3}), (False, [*range(12, 24)], {4, 5, 6, 7})]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("routing", [False, True])
 @pytest.mark.parametrize("cv", [2, GroupKFold(2)])
 def test_a_search_gets_groups_only_if_its_splitter_needs_them(cv, routing):

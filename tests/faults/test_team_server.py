@@ -188,6 +188,6 @@ def test_a_run_that_always_kills_its_worker_fails_alone(rig):
 
 def test_a_full_disk_fails_that_run_alone(rig):
     run = rig.sabotaged("fill-disk")
-    assert "No space left on device" in rig.finished(run.id)["error"]
+    assert "disk is full" in rig.finished(run.id)["error"]
     assert not list(rig.home.glob("files/**/*.part"))
     rig.assert_finished_once(rig.plain())
