@@ -2,8 +2,8 @@
 
 import functools
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -17,7 +17,7 @@ from analysis.evaluation.folds import Fold, Protocol
 from analysis.evaluation.predictions import Predictions
 from analysis.evaluation.report import score
 from analysis.evaluation.tasks import Task
-from analysis.methods.extraction import Cache, cache_key, dataset_features, no_cache
+from analysis.methods.extraction import Cache, Features, cache_key, dataset_features, no_cache
 from analysis.methods.method import Method, digest_of
 from analysis.methods.model import Decisions, FeatureModel
 from analysis.methods.provenance import code_of, versions
@@ -86,13 +86,58 @@ def evaluate(
     progress: Progress = lambda stage, done: None,
 ) -> Result:
     """Fit a fresh model to each fold's training rows, and score its test rows."""
-    board.check(method)
-    dataset, started = board.dataset, time.perf_counter()
-    features = dataset_features(
-        method, dataset, cache, lambda done: progress("Extracting features", done / 2)
-    )
-    extracted = time.perf_counter()
+    features, seconds = _features(method, board, cache, progress)
+    result = _test(method, board, features, progress, intervals=True)
+    dataset, report = board.dataset, result.report
+    report["timings"] = {"features": seconds, "folds": report["timings"]["folds"]}
+    report["versions"] = versions(method.steps)
+    report["code"] = code_fingerprint(method, board.protocol)
+    report["feature_keys"] = [
+        cache_key(step, method.window, dataset.digest, dataset.sampling_rate)
+        for step in method.extractors
+    ]
+    return result
 
+
+def over_seeds(
+    method: Method,
+    board: Board,
+    seeds: int,
+    cache: Cache = no_cache,
+    progress: Progress = lambda stage, done: None,
+) -> Iterator[dict[str, Any]]:
+    """The scores, insights and timings of `evaluate` for seeds from 0, without intervals.
+
+    The features are loaded once, and are timed as when they were computed.
+    """
+    features, _ = _features(method, board, cache, lambda stage, done: progress(stage, 0))
+    for seed in range(seeds):
+
+        def report(stage: str, done: float, seed: int = seed) -> None:
+            progress(f"Seed {seed + 1} of {seeds}", (seed + 2 * done - 1) / seeds)
+
+        folds = board.protocol.split(board.dataset, board.task, seed)
+        seeded = replace(board, seed=seed, folds=folds)
+        yield _test(method, seeded, features, report, intervals=False).report
+
+
+def _features(
+    method: Method, board: Board, cache: Cache, progress: Progress
+) -> tuple[Features, float]:
+    """The first half of the progress. Also gives the seconds that it took."""
+    board.check(method)
+    started = time.perf_counter()
+    features = dataset_features(
+        method, board.dataset, cache, lambda done: progress("Extracting features", done / 2)
+    )
+    return features, time.perf_counter() - started
+
+
+def _test(
+    method: Method, board: Board, features: Features, progress: Progress, intervals: bool
+) -> Result:
+    """The second half of the progress."""
+    dataset, started = board.dataset, time.perf_counter()
     codes, groups = board.task.encode(dataset.labels), dataset.groups
     decisions, insights = [], list(features.insights)
     for i, fold in enumerate(board.folds):
@@ -103,18 +148,9 @@ def evaluate(
         insights += model.insights(features.names)
 
     predictions = _collect(board, decisions)
-    report: dict[str, Any] = score(predictions, board.task.classes) | {"insights": merge(insights)}
-    report["timings"] = {
-        "features": extracted - started,
-        "folds": time.perf_counter() - extracted,
-    }
-    report["cost"] = features.seconds + report["timings"]["folds"]
-    report["versions"] = versions(method.steps)
-    report["code"] = code_fingerprint(method, board.protocol)
-    report["feature_keys"] = [
-        cache_key(step, method.window, dataset.digest, dataset.sampling_rate)
-        for step in method.extractors
-    ]
+    report = score(predictions, board.task.classes, intervals) | {"insights": merge(insights)}
+    report["timings"] = {"features": features.seconds, "folds": time.perf_counter() - started}
+    report["cost"] = sum(report["timings"].values())
     return Result(predictions, report)
 
 

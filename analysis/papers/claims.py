@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
 from types import MappingProxyType
@@ -48,6 +48,8 @@ class Measure:
     name: str
     unit: str
     read: Callable[[Report], Estimate | None]
+    key: str = field(default="", compare=False)
+    """As `claims.csv` spells it. Unlike the name, it tells the cells of one table apart."""
 
     @property
     def suffix(self) -> str:
@@ -144,6 +146,11 @@ class Claim:
         """Where the paper prints the figure. A claim shares this with its other readings."""
         return self.table, self.subject, self.task, self.measure.name
 
+    @property
+    def judged(self) -> bool:
+        """Whether it gets a verdict, and is counted."""
+        return self.kind == Kind.RESULT and self.role != Role.READING
+
     def verdict(self, ours: Estimate) -> Verdict:
         """By `RULE`, for an estimate over seeds. Spread can only make a miss inconclusive."""
         published = float(self.published)
@@ -185,7 +192,7 @@ def load(
         for row in rows:
             try:
                 claim = _claim(row, presets, measures)
-                for identity in _identities(claim, row["measure"]):
+                for identity in _identities(claim):
                     if (first := lines.setdefault(identity, rows.line_num)) != rows.line_num:
                         raise ValueError(f"This is the claim of line {first} again.")
             except ValueError as error:
@@ -212,7 +219,7 @@ def _claim(
         raise ValueError(f"There is no method “{row['method']}”.") from None
     claim = Claim(
         *(row["table"], row["subject"], row["published"], preset, row["task"], row["protocol"]),
-        measures.get(row["measure"]) or _score(row["measure"]),
+        replace(measures.get(row["measure"]) or _score(row["measure"]), key=row["measure"]),
         *(row["note"], Kind(row["kind"]), Role(row["role"])),
     )
     if not claim.note and (preset is None or claim.role == Role.READING):
@@ -230,10 +237,11 @@ def _score(text: str) -> Measure:
     return score(match["overall"] or match["rate"], match["of_class"], bool(match["window"]))
 
 
-def _identities(claim: Claim, measure: str) -> list[tuple[str, ...]]:
+def _identities(claim: Claim) -> list[tuple[str, ...]]:
     """Two rows are one claim if they have the same place, or measure the same experiment."""
     if claim.role == Role.READING:
         return [(*claim.place, claim.note)]
     if claim.preset is None:
         return [claim.place]
-    return [claim.place, (claim.preset.method.digest, claim.task, claim.protocol, measure)]
+    method = claim.preset.method.digest
+    return [claim.place, (method, claim.task, claim.protocol, claim.measure.key)]

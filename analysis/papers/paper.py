@@ -1,10 +1,12 @@
 """What the project records about a paper."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from analysis.evaluation.folds import Protocol
 from analysis.methods.preset import Preset
 from analysis.papers.claims import Claim, Role
+from analysis.papers.experiments import Experiment, Key, experiments
 
 
 @dataclass(frozen=True)
@@ -29,3 +31,7 @@ class Paper:
     def headline(self) -> Claim:
         """What the paper's abstract leads with."""
         return max(self.claims, key=lambda claim: claim.role == Role.HEADLINE)
+
+    @cached_property
+    def experiments(self) -> dict[Key, Experiment]:
+        return experiments(self.claims)

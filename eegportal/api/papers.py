@@ -4,10 +4,11 @@ from django.http import HttpResponse
 from ninja import Field, Query, Router, Schema
 
 from analysis.papers import papers
-from analysis.papers.claims import Verdict
+from analysis.papers.claims import Kind, Role, Verdict
 from eegportal.api.auth import ApiRequest
 from eegportal.api.paging import Page, Paging
-from eegportal.papers.reproduction import Reproduction, chosen_papers, reproduce
+from eegportal.papers.reproduction import Reproduction, cancel, chosen_papers, reproduce
+from eegportal.runs.models import Run
 from eegportal.ui.tables import Format
 from eegportal.ui.text import Text
 
@@ -23,6 +24,30 @@ class FigureOut(Schema):
     high: float | None = Field(None, validation_alias="estimate.high")
 
 
+class SeededFigureOut(FigureOut):
+    """The mean over seeds, and their central 95%. `run` is seed 0, if that was run by itself."""
+
+    seeds: int
+    values: list[float] = Field(description="One a seed, from 0.")
+    reaching: int | None = Field(description="How many get as far as the published figure.")
+
+
+class ReadingOut(Schema):
+    note: str = Field(validation_alias="claim.note")
+    method: str | None = Field(None, validation_alias="claim.preset.slug")
+    ours: SeededFigureOut
+
+
+class StepOut(Schema):
+    key: str
+    title: str
+    value: float | None = Field(None, validation_alias="estimate.value")
+    low: float | None = Field(None, validation_alias="estimate.low")
+    high: float | None = Field(None, validation_alias="estimate.high")
+    run: int | None = Field(None, validation_alias="figure.run.pk")
+    note: str
+
+
 class ClaimOut(Schema):
     table: str = Field(validation_alias="claim.table")
     subject: str = Field(validation_alias="claim.subject")
@@ -32,9 +57,13 @@ class ClaimOut(Schema):
     unit: str = Field(validation_alias="claim.measure.unit")
     published: float = Field(validation_alias="claim.published")
     note: str = Field(validation_alias="claim.note")
-    ours: FigureOut
+    method: str | None = Field(None, validation_alias="claim.preset.slug")
+    kind: Kind = Field(validation_alias="claim.kind")
+    role: Role = Field(validation_alias="claim.role")
+    ours: SeededFigureOut
     kfold: FigureOut
     verdict: Verdict | None
+    readings: list[ReadingOut]
 
 
 class PaperOut(Schema):
@@ -43,10 +72,21 @@ class PaperOut(Schema):
     readings: list[str] = Field(validation_alias="paper.readings")
     findings: list[str] = Field(validation_alias="paper.findings")
     claims: list[ClaimOut] = Field(validation_alias="comparisons")
+    steps: list[StepOut] = Field(description="The headline, as published and by protocol.")
+    active: int = Field(description="How many of its jobs are queued or running.")
+
+    @staticmethod
+    def resolve_active(reproduction: Reproduction) -> int:
+        return len(reproduction.active)
 
 
 class Queued(Schema):
-    runs: list[int]
+    runs: list[int] = Field(description="The headlines' runs, which are last in the queue.")
+    replications: int = Field(description="How many experiments are repeated over seeds.")
+
+
+class Cancelled(Schema):
+    cancelled: int
 
 
 @router.get("", response=Page[PaperOut])
@@ -62,6 +102,16 @@ def get_claims(request: ApiRequest, paper: Text, format: Format = "json") -> Htt
 
 
 @router.post("/reproduce", response=Queued)
-def reproduce_papers(request: ApiRequest, paper: Text | None = None) -> dict[str, Any]:
-    """Queue the runs that the claims of one paper, or of all, still need."""
-    return {"runs": [run.pk for run in reproduce(request.auth, chosen_papers(paper))]}
+def reproduce_papers(
+    request: ApiRequest, paper: Text | None = None, headlines: bool = False
+) -> dict[str, Any]:
+    """Queue what the claims of one paper, or of all, still need. It is done when none is active."""
+    jobs = reproduce(request.auth, chosen_papers(paper), headlines_only=headlines)
+    runs = [job.pk for job in jobs if isinstance(job, Run)]
+    return {"runs": runs, "replications": len(jobs) - len(runs)}
+
+
+@router.post("/cancel", response=Cancelled)
+def cancel_papers(request: ApiRequest, paper: Text | None = None) -> dict[str, Any]:
+    """Stop the jobs that you may of one paper, or of all. What has finished is kept."""
+    return {"cancelled": cancel(request.auth, chosen_papers(paper))}

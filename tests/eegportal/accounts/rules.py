@@ -132,6 +132,7 @@ API = {
     "papers": GET,
     "papers/<paper>/claims": GET,
     "papers/reproduce": {"POST": MEMBER},
+    "papers/cancel": {"POST": MEMBER},
     "me": GET,
     "me/tokens": GET | {"POST": VIEWER},
     "me/tokens/<id>": {"DELETE": VIEWER},
