@@ -20,7 +20,8 @@ class ApiRequest(HttpRequest):
 
 
 @contextmanager
-def forbidden_as_403(field: str = "id") -> Iterator[None]:
+def forbidden_as_403(field: str) -> Iterator[None]:
+    """For a refusal that is about another field than the route's ``id``."""
     try:
         yield
     except PermissionDenied as error:

@@ -1,5 +1,3 @@
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
@@ -21,7 +19,7 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from analysis.errors import InputError
 from analysis.readers import Options
-from eegportal.api.auth import ApiRequest, forbidden_as_403
+from eegportal.api.auth import ApiRequest
 from eegportal.api.paging import Cursor, Page
 from eegportal.api.schema import files
 from eegportal.datasets import acts, create, npz, tables
@@ -98,6 +96,12 @@ class DatasetOut(Schema):
     created_at: datetime
 
 
+def find_dataset(pk: int) -> Dataset:
+    if dataset := Dataset.objects.resolve(pk):
+        return dataset
+    raise HttpError(404, f"id: There is no dataset {pk}.")
+
+
 def named_dataset(pk: int) -> Dataset:
     """The dataset that a request's ``dataset`` field names."""
     if dataset := Dataset.objects.resolve(pk):
@@ -136,43 +140,39 @@ def list_datasets(
 @router.get("/{int:id}", response=DatasetOut)
 def get_dataset(request: ApiRequest, id: Id) -> Dataset:
     """For data that had been uploaded before, this is the earlier dataset."""
-    if dataset := Dataset.objects.resolve(id):
-        return dataset
-    raise HttpError(404, f"id: There is no dataset {id}.")
+    return find_dataset(id)
 
 
 @router.get("/{int:id}/segments")
 def get_segments(request: ApiRequest, id: Id, format: Format = "json") -> HttpResponse:
     """Each segment's class, subject, recording and group, its duplicate and its closest sibling."""
-    return tables.segments(_ready(request, id)).response(format)
+    return tables.segments(_ready(id)).response(format)
 
 
 @router.get("/{int:id}/download", openapi_extra=files("application/octet-stream"))
 def download_dataset(request: ApiRequest, id: Id) -> StreamingHttpResponse:
     """An NPZ of `signals`, `labels`, `names`, `subjects`, `recordings` and `sampling_rate`."""
-    return npz.response(_ready(request, id))
+    return npz.response(_ready(id))
 
 
 @router.patch("/{int:id}", response=DatasetOut)
 def edit_dataset(request: ApiRequest, id: Id, body: DetailsIn) -> Dataset:
-    dataset = _itself(request, id)
-    with _refusals():
-        acts.edit(request.auth, dataset, **body.model_dump(exclude_none=True))
+    dataset = _itself(id)
+    acts.edit(request.auth, dataset, **body.model_dump(exclude_none=True))
     return dataset
 
 
 @router.delete("/{int:id}", response={204: None})
 def delete_dataset(request: ApiRequest, id: Id, with_runs: bool = False) -> Status[None]:
     """A dataset that has runs or sweeps needs `with_runs=true`, which deletes them too."""
-    with _refusals():
-        acts.delete(request.auth, _itself(request, id), with_runs)
+    acts.delete(request.auth, _itself(id), with_runs)
     return Status(204, None)
 
 
 @router.get("/{int:id}/import", response=ImportOut)
 def get_import(request: ApiRequest, id: Id) -> Import:
     """Progress and, once `step` is `review`, the preview or the error."""
-    dataset = get_dataset(request, id)
+    dataset = find_dataset(id)
     if dataset.status != Dataset.Status.IMPORTING:
         raise HttpError(409, f"status: The import has ended, and the dataset is {dataset.status}.")
     return dataset.import_job
@@ -184,8 +184,7 @@ def correct_import(request: ApiRequest, id: Id, body: ChoicesIn) -> Status[Impor
     job = get_import(request, id)
     names = job.class_names if body.class_names is None else body.class_names
     choices = Choices.of(job.options | body.options, names)
-    with _refusals():
-        acts.read_again(request.auth, job.dataset, choices, body.confirm)
+    acts.read_again(request.auth, job.dataset, choices, body.confirm)
     job.refresh_from_db()
     return Status(202, job)
 
@@ -193,40 +192,29 @@ def correct_import(request: ApiRequest, id: Id, body: ChoicesIn) -> Status[Impor
 @router.post("/{int:id}/import/cancel", response=DatasetOut)
 def cancel_import(request: ApiRequest, id: Id) -> Dataset:
     """Stop the worker. An import that began with `preview` keeps its files."""
-    dataset = get_dataset(request, id)
-    with _refusals():
-        acts.cancel(request.auth, dataset)
+    dataset = find_dataset(id)
+    acts.cancel(request.auth, dataset)
     return dataset
 
 
 @router.delete("/{int:id}/import", response=DatasetOut)
 def discard_import(request: ApiRequest, id: Id) -> Dataset:
     """Delete the uploaded files. The dataset is then `failed`."""
-    dataset = get_dataset(request, id)
-    with _refusals():
-        acts.discard(request.auth, dataset)
+    dataset = find_dataset(id)
+    acts.discard(request.auth, dataset)
     return dataset
 
 
-def _ready(request: ApiRequest, id: int) -> Dataset:
-    dataset = get_dataset(request, id)
+def _ready(id: int) -> Dataset:
+    dataset = find_dataset(id)
     if dataset.status != Dataset.Status.READY:
         raise HttpError(409, f"status: Dataset {id} has no segments, as it is {dataset.status}.")
     return dataset
 
 
-def _itself(request: ApiRequest, id: int) -> Dataset:
+def _itself(id: int) -> Dataset:
     """Tidying up after a second upload must not change or delete the first."""
-    dataset = get_dataset(request, id)
+    dataset = find_dataset(id)
     if dataset.pk != id:
         raise HttpError(409, f"id: Upload {id} only points to dataset {dataset.pk}. Use that id.")
     return dataset
-
-
-@contextmanager
-def _refusals() -> Iterator[None]:
-    try:
-        with forbidden_as_403():
-            yield
-    except acts.Conflict as error:
-        raise HttpError(409, f"{error.field}: {error}") from error

@@ -1,11 +1,9 @@
 """Models that run elsewhere: a board's files out, and their predictions in."""
 
 import hashlib
-from contextlib import ExitStack
-from tempfile import TemporaryFile
 from typing import Any, BinaryIO, Literal, cast
 
-from django.http import FileResponse, HttpResponse, StreamingHttpResponse
+from django.http import HttpResponse, StreamingHttpResponse
 from ninja import Field, File, Form, Header, Query, Router, Schema, Status, UploadedFile
 
 from analysis.errors import InputError
@@ -19,12 +17,12 @@ from eegportal.runs import external, streaming
 from eegportal.runs.board_files import BoardFiles
 from eegportal.runs.models import Run
 from eegportal.runs.submit import plan
-from eegportal.ui.tables import Format, attachment
+from eegportal.ui.tables import Format
 from eegportal.ui.text import Text
 
 router = Router(tags=["external"])
 
-BINARY = "application/octet-stream"
+BINARY = streaming.MEDIA["npz"]
 
 
 class UploadIn(BoardIn):
@@ -58,14 +56,7 @@ def _files(query: BoardIn) -> BoardFiles:
 def get_board(request: ApiRequest, query: Query[BoardIn]) -> dict[str, Any]:
     """The board that these words mean, with its defaults filled in."""
     found = _files(query)
-    return {
-        "dataset": found.dataset.pk,
-        "task": str(found.board.task),
-        "protocol": found.board.protocol.name,
-        "seed": found.board.seed,
-        "classes": found.board.task.classes,
-        "leak": found.board.protocol.leak,
-    }
+    return found.address | {"classes": found.board.task.classes, "leak": found.board.protocol.leak}
 
 
 @router.get("/board/segments", url_name="board-segments", openapi_extra=files("text/csv", BINARY))
@@ -77,13 +68,7 @@ def get_board_segments(
     if format == "csv":
         table = found.segments()
         return streaming.response(streaming.csv_text(table), table.name, "csv")
-    with ExitStack() as on_error:
-        file = on_error.enter_context(TemporaryFile())
-        found.write_npz(file)
-        on_error.pop_all()  # The response closes it.
-    file.seek(0)
-    headers = attachment(found.name("segments"), "npz")
-    return FileResponse(file, content_type=BINARY, headers=headers)
+    return streaming.file_response(found.write_npz, found.name("segments"), "npz")
 
 
 @router.get("/board/folds", url_name="board-folds")

@@ -7,6 +7,7 @@ from ninja import Field, Query, Router, Schema
 from ninja.errors import HttpError
 
 from eegportal.api.auth import ApiRequest
+from eegportal.api.datasets import find_dataset
 from eegportal.api.paging import Page, Paging
 from eegportal.api.runs import finished_run
 from eegportal.datasets.models import Dataset
@@ -60,8 +61,7 @@ class FeatureSetOut(Schema):
 
 
 def ready_dataset(pk: int) -> Dataset:
-    if not (dataset := Dataset.objects.resolve(pk)):
-        raise HttpError(404, f"id: There is no dataset {pk}.")
+    dataset = find_dataset(pk)
     if dataset.status != Dataset.Status.READY:
         raise HttpError(409, f"status: Dataset {pk} is not ready: its status is {dataset.status}.")
     return dataset

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 from ninja import Swagger
@@ -28,6 +29,7 @@ from eegportal.api import (
 from eegportal.api.auth import Bearer, guard_docs
 from eegportal.api.schema import DocumentedAPI
 from eegportal.api.unrouted import answering_json, no_route
+from eegportal.datasets.acts import Conflict
 from eegportal.runs.replay import Unavailable
 
 
@@ -64,8 +66,13 @@ api.add_router("/papers", papers.router)
 @api.exception_handler(InputError)
 def refuse_input(request: HttpRequest, error: InputError) -> HttpResponse:
     detail = f"{error.field}: {error}" if error.field else str(error)
-    code = 409 if isinstance(error, Unavailable) else 422
+    code = 409 if isinstance(error, Conflict | Unavailable) else 422
     return api.create_response(request, {"detail": detail}, status=code)
+
+
+@api.exception_handler(PermissionDenied)
+def refuse_act(request: HttpRequest, error: PermissionDenied) -> HttpResponse:
+    return api.create_response(request, {"detail": f"id: {error}"}, status=403)
 
 
 @api.exception_handler(ValidationError)

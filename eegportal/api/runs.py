@@ -1,5 +1,4 @@
-from contextlib import ExitStack
-from tempfile import TemporaryFile
+from functools import partial
 from typing import Any, Literal
 
 from django.db import transaction
@@ -9,7 +8,7 @@ from ninja.errors import HttpError
 from pydantic import BaseModel, ConfigDict
 
 from analysis.errors import InputError
-from eegportal.api.auth import ApiRequest, forbidden_as_403
+from eegportal.api.auth import ApiRequest
 from eegportal.api.datasets import named_dataset
 from eegportal.api.idempotency import Idempotency
 from eegportal.api.paging import Cursor, Page, Paging
@@ -22,7 +21,6 @@ from eegportal.api.run_schemas import (
     summaries,
 )
 from eegportal.api.schema import files
-from eegportal.datasets.acts import Conflict
 from eegportal.methods import catalog
 from eegportal.runs import acts, bundle, export, streaming
 from eegportal.runs.deletion import Deletion
@@ -142,17 +140,10 @@ def delete_runs(
             409, f"count: Of the matching runs you may delete {found}. Confirm with count={found}."
         )
     return {
-        "deleted": _delete(deletion, with_scans),
+        "deleted": deletion.perform(with_scans),
         "not_yours": deletion.not_theirs,
         "scanned_by_others": deletion.scanned_by_others,
     }
-
-
-def _delete(deletion: Deletion, with_scans: bool) -> int:
-    try:
-        return deletion.perform(with_scans)
-    except Conflict as error:
-        raise HttpError(409, f"{error.field}: {error}") from error
 
 
 @router.get("/export", openapi_extra=files(streaming.MEDIA["csv"], streaming.MEDIA["jsonl"]))
@@ -174,7 +165,7 @@ def get_run(request: ApiRequest, id: Id) -> Run:
 def change_run(request: ApiRequest, id: Id, body: RunChange) -> Run:
     """Any member stars. Its author or an admin renames, archives and restores."""
     run = find_run(id)
-    with forbidden_as_403(), transaction.atomic():
+    with transaction.atomic():
         if body.starred is not None:
             acts.set_starred(run, body.starred)
         if body.name is not None:
@@ -187,8 +178,7 @@ def change_run(request: ApiRequest, id: Id, body: RunChange) -> Run:
 @router.delete("/{int:id}", response={204: None})
 def delete_run(request: ApiRequest, id: Id, with_scans: bool = False) -> Status[None]:
     """For its author or an admin. An active run stops. Its board keeps a note of it."""
-    with forbidden_as_403():
-        _delete(Deletion.of_one(request.auth, find_run(id)), with_scans)
+    Deletion.of_one(request.auth, find_run(id)).perform(with_scans)
     return Status(204, None)
 
 
@@ -223,8 +213,7 @@ def delete_comment(request: ApiRequest, id: Id, comment: Id) -> Status[None]:
     found = find_run(id).comments.filter(pk=comment).first()
     if not found:
         raise HttpError(404, f"comment: Run {id} has no comment {comment}.")
-    with forbidden_as_403():
-        acts.delete_comment(request.auth, found)
+    acts.delete_comment(request.auth, found)
     return Status(204, None)
 
 
@@ -232,9 +221,8 @@ def delete_comment(request: ApiRequest, id: Id, comment: Id) -> Status[None]:
 def cancel_run(request: ApiRequest, id: Id) -> Run:
     """For its author or an admin."""
     run = find_run(id)
-    with forbidden_as_403():
-        if not acts.cancel(request.auth, run):
-            raise HttpError(409, f"status: Run {id} has already ended, as {run.status}.")
+    if not acts.cancel(request.auth, run):
+        raise HttpError(409, f"status: Run {id} has already ended, as {run.status}.")
     return run
 
 
@@ -291,12 +279,4 @@ def get_features(
 @router.get("/{int:id}/bundle", url_name="bundle", openapi_extra=files("application/zip"))
 def get_bundle(request: ApiRequest, id: Id) -> FileResponse:
     """A zip of the data, method, folds and predictions, for `eegportal repeat`."""
-    run = finished_run(id)
-    with ExitStack() as on_error:
-        file = on_error.enter_context(TemporaryFile())
-        bundle.write(run, file)
-        on_error.pop_all()  # The response closes it.
-    file.seek(0)
-    return FileResponse(
-        file, as_attachment=True, filename=f"run-{id}.zip", content_type="application/zip"
-    )
+    return streaming.file_response(partial(bundle.write, finished_run(id)), f"run {id}", "zip")

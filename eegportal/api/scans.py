@@ -21,10 +21,11 @@ from analysis.arrays import Floats
 from analysis.detection import NOTICE
 from analysis.detection.events import LONGEST_MIN_DURATION, MIN_DURATION, THRESHOLD, peaks
 from analysis.errors import InputError
-from eegportal.api.auth import ApiRequest, forbidden_as_403
+from eegportal.api.auth import ApiRequest
 from eegportal.api.paging import Cursor, Page
 from eegportal.api.schema import files
 from eegportal.jobs import models as jobs
+from eegportal.runs import acts as run_acts
 from eegportal.scans import acts
 from eegportal.scans.models import Findings, Scan
 from eegportal.ui.tables import attachment
@@ -194,17 +195,15 @@ def get_trace(request: ApiRequest, id: Id, span: Query[SpanIn]) -> dict[str, Any
 @router.post("/{int:id}/cancel", response=ScanOut)
 def cancel_scan(request: ApiRequest, id: Id) -> Scan:
     scan = _find(id)
-    with forbidden_as_403():
-        if not acts.cancel(request.auth, scan):
-            raise HttpError(409, f"status: Scan {id} has already ended, as {scan.status}.")
+    if not run_acts.cancel(request.auth, scan):
+        raise HttpError(409, f"status: Scan {id} has already ended, as {scan.status}.")
     return scan
 
 
 @router.delete("/{int:id}", response={204: None})
 def delete_scan(request: ApiRequest, id: Id) -> Status[None]:
     """With its signal and scores."""
-    with forbidden_as_403():
-        acts.delete(request.auth, _find(id))
+    acts.delete(request.auth, _find(id))
     return Status(204, None)
 
 

@@ -6,7 +6,7 @@ from ninja import Field, FilterLookup, FilterSchema, Header, Query, Router, Sche
 from ninja.errors import HttpError
 from pydantic import BaseModel, ConfigDict
 
-from eegportal.api.auth import ApiRequest, forbidden_as_403
+from eegportal.api.auth import ApiRequest
 from eegportal.api.datasets import named_dataset
 from eegportal.api.idempotency import Idempotency
 from eegportal.api.paging import Cursor, Page, Paging
@@ -178,7 +178,6 @@ def list_results(
 def cancel_sweep(request: ApiRequest, id: Id) -> Sweep:
     """Cancel the runs that it queued, except those that another sweep still needs."""
     sweep = find_sweep(id)
-    with forbidden_as_403():
-        if not sweep.cancel(request.auth):
-            raise HttpError(409, f"status: Sweep {id} has already ended, as {sweep.status}.")
+    if not sweep.cancel(request.auth):
+        raise HttpError(409, f"status: Sweep {id} has already ended, as {sweep.status}.")
     return sweep

@@ -1,45 +1,50 @@
 """Boards, and the runs that count on them."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
-from django.db.models import Min, QuerySet
+from django.db.models import Count, Min, QuerySet
 
 from analysis.errors import InputError
 from analysis.evaluation import protocols
 from analysis.evaluation.tasks import Task
 from eegportal.datasets.models import Dataset
-from eegportal.jobs.models import Status
-from eegportal.runs.code import superseded
-from eegportal.runs.models import DeletedRun, Run, RunQuerySet, with_uploads
+from eegportal.runs.models import CODE, DeletedRun, Run, RunQuerySet, with_uploads
+from eegportal.runs.scores import Score
 
 COUNTERPARTS = {"grouped": "kfold", "kfold": "grouped"}
 
 
-def finished(runs: RunQuerySet) -> RunQuerySet:
-    return runs.filter(status=Status.SUCCEEDED, archived=False).order_by()
-
-
 def counted(runs: RunQuerySet) -> RunQuerySet:
     """Each configuration's first result on each task, under the code that ran it last."""
-    current = finished(runs).exclude(id__in=superseded(runs))
-    firsts = current.values("task", "method_digest").annotate(first=Min("id"))
-    return Run.objects.filter(id__in=firsts.values("first")).order_by("id")
+    return firsts(current(runs.finished()))
 
 
-@dataclass(frozen=True)
-class Score:
-    metric: str
-    value: float
-    low: float
-    high: float
+def current(finished: RunQuerySet) -> RunQuerySet:
+    """Of results on one dataset, protocol and seed, those from the code that made their
+    configuration's latest. Only the reports of configurations that ran more than once are read."""
+    ours = finished.filter(external=False).order_by()
+    counts = ours.values_list("task", "method_digest").annotate(n=Count("id")).filter(n__gt=1)
+    rows = ours.filter(method_digest__in={digest for _, digest, _ in counts})
+    rows, made = rows.order_by("finished_at", "id"), defaultdict(list)
+    for pk, code, *configuration in rows.values_list("pk", CODE, "task", "method_digest"):
+        made[*configuration].append((pk, code))
+    superseded = {pk for each in made.values() for pk, code in each if code != each[-1][1]}
+    return finished.exclude(id__in=superseded).order_by()
+
+
+def firsts(runs: RunQuerySet) -> RunQuerySet:
+    """The earliest of each configuration on each task."""
+    found = runs.values("task", "method_digest").annotate(first=Min("id"))
+    return Run.objects.filter(id__in=found.values("first")).order_by("id")
 
 
 @dataclass(frozen=True)
 class Result:
     run: Run
-    scores: dict[str, Score]
+    scores: dict[str, Score[float]]
 
 
 def results(ids: Iterable[int]) -> dict[int, Result]:

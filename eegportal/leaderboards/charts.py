@@ -8,24 +8,19 @@ import numpy as np
 from django.urls import reverse
 
 from analysis.arrays import Floats
-from analysis.evaluation.metrics import METRICS, roc_points
+from analysis.evaluation.metrics import roc_points
 from eegportal.leaderboards.overview import Line
 from eegportal.leaderboards.ranking import Ranking, Row
 from eegportal.runs import charts as run_charts
 from eegportal.runs.models import Run
 from eegportal.ui import charts
-from eegportal.ui.templatetags.ui import COEFFICIENTS, duration, paper_label, score
+from eegportal.ui.templatetags.ui import duration, paper_label, score
 
 MAX_RUNS = 10
 
 
 def _height(rows: int) -> int:
     return max(320, 110 + 52 * rows)
-
-
-def _score_axis(metric: str) -> dict[str, Any]:
-    style = ".3~f" if metric in COEFFICIENTS else ".1~%"
-    return charts.axis(METRICS[metric], tickformat=style, nticks=7)
 
 
 def _whiskers(row: Row, metric: str, thickness: float) -> dict[str, Any]:
@@ -79,7 +74,7 @@ def scores(ranking: Ranking, rows: list[Row]) -> charts.Figure:
                 _dot(row.run, note, symbol="circle-open", size=9)
                 | {"x": [row.counterpart.value], "y": [place]}
             )
-    return _named_rows(traces, [row.run for row in rows], _score_axis(metric))
+    return _named_rows(traces, [row.run for row in rows], run_charts.score_axis(metric, nticks=7))
 
 
 def cost(rows: list[Row], metric: str) -> charts.Figure:
@@ -100,7 +95,7 @@ def cost(rows: list[Row], metric: str) -> charts.Figure:
         legend={"orientation": "h", "y": 1, "yanchor": "bottom", "tracegroupgap": 0}
         | {"font": {"color": charts.token("text")}},
         xaxis=charts.axis("Compute time in seconds", type="log", dtick="D2", tickformat="~g"),
-        yaxis=_score_axis(metric),
+        yaxis=run_charts.score_axis(metric, nticks=7),
     )
 
 

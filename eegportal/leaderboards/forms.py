@@ -18,7 +18,7 @@ from analysis.papers import papers
 from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import Status
-from eegportal.leaderboards.boards import Leaderboard, finished
+from eegportal.leaderboards.boards import Leaderboard
 from eegportal.leaderboards.ranking import Ranking
 from eegportal.leaderboards.selection import SORTS, Selection
 from eegportal.leaderboards.standings import EXTERNAL, NO_PAPER
@@ -132,7 +132,7 @@ def selection_menus(
 ) -> Mapping[str, list[Option]]:
     """The sorts, and for each filter the values that occur on the board."""
     authors = User.objects.filter(pk__in=ranking.standings.authors)
-    tags = Tag.objects.filter(run__in=finished(ranking.board.runs())).order_by()
+    tags = Tag.objects.filter(run__in=ranking.board.runs().finished()).order_by()
     values = {
         "paper": ranking.standings.origins,
         "author": set(authors.values_list("username", flat=True)),

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import rankdata
 
-from eegportal.leaderboards.boards import Leaderboard, Score, counted, results
+from eegportal.leaderboards.boards import Leaderboard, counted, results
 from eegportal.leaderboards.standings import PRECISION
 from eegportal.runs.models import Run
+from eegportal.runs.scores import Score
 
 SHADES = (0, 0.01, 0.02, 0.05, 0.1)
 """How far behind its task's best score a cell of each shade may be. One more shade has the rest."""
@@ -19,7 +20,7 @@ SHADES = (0, 0.01, 0.02, 0.05, 0.1)
 @dataclass(frozen=True)
 class Cell:
     run: Run
-    score: Score
+    score: Score[float]
     rank: float | None
     shade: int | None
 

@@ -6,9 +6,10 @@ from functools import cached_property
 
 from analysis.evaluation.metrics import majority_baseline
 from analysis.evaluation.significance import ALPHA
-from eegportal.leaderboards.boards import Leaderboard, Result, Score, results
+from eegportal.leaderboards.boards import Leaderboard, Result, results
 from eegportal.leaderboards.standings import Entry, standings
 from eegportal.runs.models import Run
+from eegportal.runs.scores import Score
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Row(Result):
     rank: int | None
     p_value: float | None
     """Against the leader, adjusted. None for the leader and where there was no test."""
-    counterpart: Score | None
+    counterpart: Score[float] | None
     """The same configuration's score on the board's counterpart."""
     deleted: int
     """How many of the configuration's runs on the board were deleted."""

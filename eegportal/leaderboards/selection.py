@@ -5,7 +5,6 @@ from typing import Literal, TypeAlias
 from pydantic import BaseModel, Field
 
 from analysis.evaluation.metrics import METRICS
-from eegportal.leaderboards.boards import finished
 from eegportal.leaderboards.ranking import Ranking
 from eegportal.leaderboards.standings import EXTERNAL, NO_PAPER, Entry
 from eegportal.ui.text import Text
@@ -33,7 +32,7 @@ class Selection(BaseModel):
             entries = [each for each in entries if each.origin == self.paper]
         for lookup, value in (("created_by__username", self.author), ("tags__name", self.tag)):
             if value:
-                runs = finished(ranking.board.runs()).filter(**{lookup: value})
+                runs = ranking.board.runs().finished().filter(**{lookup: value})
                 digests = set(runs.values_list("method_digest", flat=True))
                 entries = [each for each in entries if each.digest in digests]
         if self.sort == "time":  # External runs have none, and come last.

@@ -12,9 +12,8 @@ from uuid import UUID
 from analysis.evaluation.predictions import Predictions
 from analysis.evaluation.significance import against_leader, paired_p
 from eegportal.jobs.models import Status
-from eegportal.leaderboards.boards import Leaderboard
+from eegportal.leaderboards.boards import Leaderboard, current, firsts
 from eegportal.leaderboards.deletions import tally
-from eegportal.runs.code import superseded
 from eegportal.runs.models import Run, RunQuerySet
 
 MAX_TESTED = 50
@@ -37,7 +36,6 @@ class Entry(NamedTuple):
     cost: float | None
     predictions_file: str
     external: bool
-    author: int
 
     @property
     def origin(self) -> str:
@@ -58,20 +56,19 @@ class Standings:
 
     def __init__(self, board: Leaderboard, metric: str, revision: Revision) -> None:
         self._metric, self._leaks = metric, bool(board.leak)
-        columns = ("pk", "method_digest", "paper", metric, "cost", "predictions_file", "external")
-        runs = sorted(map(Entry._make, _succeeded(board).values_list(*columns, "created_by")))
         deleted = list(board.deleted().values_list("method_digest", "external"))
         self.deleted = Counter(digest for digest, _ in deleted)
         """By configuration, how many runs were deleted."""
         self.deletions = tally(board.deleted()) if deleted else []
-        self.uploads = sum(each.external for each in runs) + sum(upload for _, upload in deleted)
-        left_out = revision.archived | superseded(board.runs())
-        runs = [each for each in runs if each.pk not in left_out]
-        self.authors = {each.author for each in runs}
-        self.by_digest: dict[str, Entry] = {}
-        """Each configuration's first result under the code that ran it last."""
-        for each in runs:
-            self.by_digest.setdefault(each.digest, each)
+        uploads = _succeeded(board).filter(external=True).count()
+        self.uploads = uploads + sum(upload for _, upload in deleted)
+
+        # Archived as the revision has it, which is the key under which this is kept.
+        runs = current(_succeeded(board).exclude(pk__in=revision.archived))
+        self.authors = set(runs.values_list("created_by", flat=True).distinct())
+        columns = ("pk", "method_digest", "paper", metric, "cost", "predictions_file", "external")
+        counted = map(Entry._make, firsts(runs).values_list(*columns))
+        self.by_digest = {each.digest: each for each in counted}
         self.entries = sorted(self.by_digest.values(), key=lambda each: -_rounded(each))
         """Best first, and of equals the earliest."""
         self.origins = {each.origin for each in self.entries}

@@ -16,7 +16,6 @@ from eegportal.review.segments import Signal
 from eegportal.runs import charts as run_charts
 from eegportal.runs.models import Run
 from eegportal.ui import charts
-from eegportal.ui.templatetags.ui import COEFFICIENTS
 
 MAX_CURVE_POINTS = 2000
 MAX_DOTS = 300
@@ -93,7 +92,7 @@ def _rows_axis(labels: list[str]) -> dict[str, Any]:
 
 def fold_differences(comparison: Comparison) -> charts.Figure:
     """A dot a fold, and a bar at the difference over all folds."""
-    number = ".3~f" if comparison.metric in COEFFICIENTS else ".1~%"
+    number = run_charts.score_format(comparison.metric)
     traces = []
     for row, pair in enumerate(comparison.pairs):
         colour = charts.series_line(comparison.series[pair.run.pk])["color"]

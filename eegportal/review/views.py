@@ -63,7 +63,7 @@ def _side_by_side(request: HttpRequest, comparison: Comparison) -> dict[str, Any
         without = [pk for pk in ids if pk != run.pk] if len(ids) > FEWEST else None
         entries.append({"run": run, "label": label(run), "matrix": matrix, "without": without})
     board = {field: getattr(runs[0], field) for field in BOARD}
-    others = Run.objects.for_lists().filter(**board, status=Status.SUCCEEDED, archived=False)
+    others = Run.objects.for_lists().filter(**board).finished()
     suggested = others.exclude(pk__in=ids)[: SUGGESTED_RUNS if len(ids) < MOST else 0]
     return {
         "entries": entries,

@@ -11,7 +11,6 @@ from analysis.data.dataset import natural_key
 from analysis.evaluation import protocols
 from analysis.evaluation.tasks import Task
 from eegportal.datasets.models import Dataset
-from eegportal.jobs.models import Status
 from eegportal.review.segments import Tally
 from eegportal.runs.models import Run, RunQuerySet
 from eegportal.ui.tables import Table
@@ -24,9 +23,7 @@ WrongBy = Literal["most", "any"]
 
 def _eligible(dataset: Dataset) -> RunQuerySet:
     fair = [name for name, each in protocols.protocols().items() if not (each.leak or each.prepare)]
-    return Run.objects.filter(
-        dataset=dataset, status=Status.SUCCEEDED, archived=False, protocol__in=fair
-    ).order_by()
+    return Run.objects.filter(dataset=dataset, protocol__in=fair).finished().order_by()
 
 
 def voted_tasks(dataset: Dataset) -> dict[str, int]:

@@ -9,7 +9,7 @@ from django.db import transaction
 from analysis.errors import InputError
 from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
-from eegportal.jobs.models import Priority
+from eegportal.jobs.models import Job, Priority
 from eegportal.methods.catalog import Entry
 from eegportal.runs.models import COMMENT_LENGTH, NAME_LENGTH, TAG_LENGTH, Comment, Run, Tag
 from eegportal.runs.submit import draft, enqueue, plan
@@ -37,10 +37,10 @@ def start(
     return run
 
 
-def cancel(user: User, run: Run) -> bool:
-    """Whether the run was still active."""
-    require_author(user, run, "cancel")
-    return run.cancel()
+def cancel(user: User, job: Job) -> bool:
+    """Whether the run or scan was still active."""
+    require_author(user, job, "cancel")
+    return job.cancel()
 
 
 def rename(user: User, run: Run, name: str) -> None:
@@ -92,9 +92,9 @@ def delete_comment(user: User, comment: Comment) -> None:
     comment.delete()
 
 
-def require_author(user: User, run: Run, verb: str) -> None:
-    if not run.editable_by(user):
-        raise PermissionDenied(f"Only {run.created_by} or an admin can {verb} run {run.pk}.")
+def require_author(user: User, job: Job, verb: str) -> None:
+    if not user.can_edit(job.created_by_id):
+        raise PermissionDenied(f"Only {job.created_by} or an admin can {verb} {str(job).lower()}.")
 
 
 def _store(run: Run, field: str, value: str | bool) -> None:

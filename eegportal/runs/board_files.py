@@ -27,10 +27,26 @@ class BoardFiles:
         )
 
     @property
+    def address(self) -> dict[str, Any]:
+        """The query that names the board."""
+        return {
+            "dataset": self.dataset.pk,
+            "task": str(self.board.task),
+            "protocol": self.board.protocol.name,
+            "seed": self.board.seed,
+        }
+
+    @property
     def rows(self) -> Ints:
         """The segments that the task has a class for, in reading order."""
         order = self.board.dataset.reading_order
         return order[self._codes()[order] >= 0]
+
+    def listed(self) -> Iterator[tuple[int, str, str, int]]:
+        """Each of the `rows`, with its segment's name, class and group."""
+        data, codes, classes = self.board.dataset, self._codes(), self.board.task.classes
+        for row in self.rows:
+            yield row, str(data.names[row]), classes[codes[row]], int(data.groups[row])
 
     def segments(self) -> Table:
         samples = (f"sample_{i}" for i in range(1, self.board.dataset.samples + 1))
@@ -75,7 +91,5 @@ class BoardFiles:
         return self.board.task.encode(self.board.dataset.labels)
 
     def _signals(self) -> Iterator[list[Any]]:
-        data, codes, classes = self.board.dataset, self._codes(), self.board.task.classes
-        for row in self.rows:
-            name, group = str(data.names[row]), int(data.groups[row])
-            yield [name, classes[codes[row]], group, *data.signals[row].tolist()]
+        for row, name, label, group in self.listed():
+            yield [name, label, group, *self.board.dataset.signals[row].tolist()]

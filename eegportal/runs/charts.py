@@ -6,12 +6,21 @@ import numpy as np
 from django.http import HttpRequest
 
 from analysis.arrays import Floats
-from analysis.evaluation.metrics import roc_points
+from analysis.evaluation.metrics import METRICS, roc_points
 from eegportal.runs.models import Run
 from eegportal.ui import charts
 from eegportal.ui.choices import Switch, switch
+from eegportal.ui.templatetags.ui import COEFFICIENTS
 
 CORNER = 0.2
+
+
+def score_format(metric: str) -> str:
+    return ".3~f" if metric in COEFFICIENTS else ".1~%"
+
+
+def score_axis(metric: str, **options: Any) -> dict[str, Any]:
+    return charts.axis(METRICS[metric], tickformat=score_format(metric), **options)
 
 
 def zoom_switch(request: HttpRequest) -> Switch:

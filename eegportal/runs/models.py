@@ -36,6 +36,8 @@ LISTED = (
     *("created_at", "started_at", "finished_at"),
 )
 BOARD = ("dataset", "protocol", "seed", "task")
+CODE = "stored_report__content__code"
+"""The lookup of a run's code fingerprint. It is null for a run that recorded none."""
 
 deleting = Signal()
 """Sent with ``runs`` that are about to go, so that the apps above can let go of them."""
@@ -46,6 +48,10 @@ class RunQuerySet(models.QuerySet["Run"]):
         """Without the columns that no list shows."""
         more = ("intervals", "cost", "predictions_file")
         return self.select_related("dataset", "created_by").only(*LISTED, *more)
+
+    def finished(self) -> Self:
+        """Those with a result on show."""
+        return self.filter(status=Status.SUCCEEDED, archived=False)
 
     def ids(self) -> "models.QuerySet[Run, int]":
         """Paging these, and then fetching only a page's runs, spares sorting whole rows."""

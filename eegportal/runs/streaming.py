@@ -1,21 +1,29 @@
-"""Tables that are written while they are sent, a block of rows at a time."""
+"""Downloads that need not fit in memory. Tables are sent a block of rows at a time."""
 
 import csv
 import io
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from itertools import chain, islice
-from typing import TypeVar
+from tempfile import TemporaryFile
+from typing import IO, TypeVar
 
 from django.core.serializers.json import DjangoJSONEncoder
-from django.http import StreamingHttpResponse
+from django.http import FileResponse, StreamingHttpResponse
 
 from eegportal.ui.tables import Table, attachment, spreadsheet_cell
 
 Item = TypeVar("Item")
 
 BLOCK_ROWS = 200
-MEDIA = {"csv": "text/csv", "jsonl": "application/x-ndjson", "arff": "text/plain"}
+MEDIA = {
+    "csv": "text/csv",
+    "jsonl": "application/x-ndjson",
+    "arff": "text/plain",
+    "npz": "application/octet-stream",
+    "zip": "application/zip",
+}
 
 
 def blocks(items: Iterable[Item]) -> Iterator[list[Item]]:
@@ -40,3 +48,13 @@ def json_lines(table: Table) -> Iterator[str]:
 def response(text: Iterator[str], name: str, extension: str) -> StreamingHttpResponse:
     media = f"{MEDIA[extension]}; charset=utf-8"
     return StreamingHttpResponse(text, content_type=media, headers=attachment(name, extension))
+
+
+def file_response(write: Callable[[IO[bytes]], None], name: str, extension: str) -> FileResponse:
+    """For an archive, which must be whole before it is sent."""
+    with ExitStack() as on_error:
+        file = on_error.enter_context(TemporaryFile())
+        write(file)
+        on_error.pop_all()  # The response closes it.
+    file.seek(0)
+    return FileResponse(file, content_type=MEDIA[extension], headers=attachment(name, extension))

@@ -4,7 +4,6 @@ from contextlib import ExitStack, nullcontext
 from pathlib import PurePosixPath
 from typing import IO, Any, cast
 
-from django.core.exceptions import PermissionDenied
 from django.core.files import File as Upload
 from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
@@ -19,6 +18,7 @@ from eegportal.accounts.models import User
 from eegportal.jobs import storage
 from eegportal.jobs.models import Status
 from eegportal.jobs.queue import wake_worker
+from eegportal.runs.acts import require_author
 from eegportal.runs.models import NAME_LENGTH, Run
 from eegportal.scans.models import Scan, detector_of
 from eegportal.ui.text import clean_name
@@ -95,21 +95,10 @@ def start(
     return scan
 
 
-def cancel(user: User, scan: Scan) -> bool:
-    """Whether the scan was still active."""
-    require_author(user, scan, "cancel")
-    return scan.cancel()
-
-
 def delete(user: User, scan: Scan) -> None:
     """With its files. A worker that is busy with it stops."""
     require_author(user, scan, "delete")
     scan.delete()
-
-
-def require_author(user: User, scan: Scan, verb: str) -> None:
-    if not scan.editable_by(user):
-        raise PermissionDenied(f"Only {scan.created_by} or an admin can {verb} scan {scan.pk}.")
 
 
 def _readable(upload: "Upload[Any]") -> File:

@@ -15,6 +15,7 @@ from eegportal.accounts.access import needs
 from eegportal.accounts.models import Role
 from eegportal.accounts.views import signed_in
 from eegportal.jobs.models import Status
+from eegportal.runs import acts as run_acts
 from eegportal.scans import acts
 from eegportal.scans.forms import RuleForm, ScanForm
 from eegportal.scans.models import Scan
@@ -82,14 +83,14 @@ def _results(request: HttpRequest, scan: Scan) -> dict[str, Any]:
 @require_POST
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     scan = get_object_or_404(Scan, pk=pk)
-    if not acts.cancel(signed_in(request), scan):
+    if not run_acts.cancel(signed_in(request), scan):
         messages.info(request, f"{scan} had already ended.")
     return redirect(scan)
 
 
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
     scan, user = get_object_or_404(Scan, pk=pk), signed_in(request)
-    acts.require_author(user, scan, "delete")
+    run_acts.require_author(user, scan, "delete")
     if request.method != "POST":
         return render(request, "scans/delete.html", {"scan": scan})
     acts.delete(user, scan)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from analysis.evaluation.metrics import METRICS
+from eegportal.runs.charts import score_axis
 from eegportal.sweeps.grid import described, shown
 from eegportal.sweeps.results import Result
 from eegportal.ui import charts
-from eegportal.ui.templatetags.ui import COEFFICIENTS, score
+from eegportal.ui.templatetags.ui import score
 
 MAX_LINES = 8
 MAX_TICKS = 10
@@ -75,7 +75,7 @@ def against_parameter(rows: list[Result], metric: str, key: str, values: list[An
             ticktext=[charts.text(each) for each in ticks],
             showgrid=False,
         ),
-        yaxis=_score_axis(metric),
+        yaxis=score_axis(metric),
         showlegend=len(lines) > 1,
         legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"}
         | {"font": {"color": charts.token("text")}},
@@ -99,7 +99,7 @@ def by_method(rows: list[Result], metric: str) -> Chart:
         showgrid=False,
     )
     height = 90 + 44 * len(rows)
-    return Chart(charts.figure([trace], height, xaxis=_score_axis(metric), yaxis=names))
+    return Chart(charts.figure([trace], height, xaxis=score_axis(metric), yaxis=names))
 
 
 def _places(values: list[Any]) -> tuple[dict[str, float], str]:
@@ -134,10 +134,6 @@ def _points(rows: list[Result], metric: str, along: str, colour: str) -> dict[st
         "hovertext": labels,
         "hoverinfo": "text",
     }
-
-
-def _score_axis(metric: str) -> dict[str, Any]:
-    return charts.axis(METRICS[metric], tickformat=".3~f" if metric in COEFFICIENTS else ".1~%")
 
 
 def _wrapped(name: str, width: int = 44) -> str:

@@ -13,8 +13,7 @@ from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import ACTIVE, Priority, Status
 from eegportal.methods import catalog
-from eegportal.runs.code import CODE
-from eegportal.runs.models import Run, RunQuerySet
+from eegportal.runs.models import CODE, Run, RunQuerySet
 from eegportal.runs.submit import draft, enqueue, plan
 from eegportal.sweeps.grid import Grid, Setting, shown
 from eegportal.sweeps.models import NAME_LENGTH, Sweep, Trial, take_turn

@@ -1,14 +1,14 @@
 from django import template
 from django.utils.safestring import mark_safe
 
-from eegportal.leaderboards.boards import Score
+from eegportal.runs.scores import Score
 from eegportal.ui.templatetags.ui import MISSING, score
 
 register = template.Library()
 
 
 @register.filter
-def with_interval(found: Score | None) -> str:
+def with_interval(found: Score[float] | None) -> str:
     """A filter and no partial, because a board has 150 of them. It holds only numbers."""
     if found is None:
         return MISSING

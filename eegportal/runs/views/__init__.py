@@ -147,9 +147,7 @@ def _perform(user: User, run: Run, act: str, typed: dict[str, Any]) -> HttpRespo
 
 def _rivals(run: Run, board: dict[str, Any]) -> RunQuerySet:
     """The latest run of each of the best other methods on the same folds."""
-    others = Run.objects.filter(**board, status=Status.SUCCEEDED, archived=False).exclude(
-        method_digest=run.method_digest
-    )
+    others = Run.objects.filter(**board).finished().exclude(method_digest=run.method_digest)
     latest = others.values("method_digest").annotate(latest=Max("id")).values("latest")
     return Run.objects.for_lists().filter(id__in=latest).order_by("-accuracy", "id")[:RIVALS]
 

@@ -35,19 +35,14 @@ def upload(request: HttpRequest) -> HttpResponse:
         with errors_on(form):
             given = form.cleaned_data | {"file": form.cleaned_data["file"].file}
             return redirect(external.upload(signed_in(request), dataset, board, **given))
-    address = {
-        "dataset": dataset.pk,
-        "task": str(board.task),
-        "protocol": board.protocol.name,
-        "seed": board.seed,
-    }
+    planned = BoardFiles(dataset, board)
     context |= {
         "dataset": dataset,
         "board": board,
         "protocol": board.protocol,
-        "segments": len(BoardFiles(dataset, board).rows),
+        "segments": len(planned.rows),
         "tests": sum(len(fold.test) for fold in board.folds),
         "repeated": any(fold.repeat > 1 for fold in board.folds),
-        "board_query": urlencode(address),
+        "board_query": urlencode(planned.address),
     }
     return render(request, "runs/upload.html", context)
