@@ -10,6 +10,7 @@ from django.core.management import CommandError, call_command
 
 from eegportal.jobs import storage
 from eegportal.runs import streaming
+from tests.hosting import hosted  # noqa: F401
 
 
 def frame(response):
@@ -46,6 +47,14 @@ def test_features_agree_in_both_formats_and_come_from_the_cache_alone(api, run):
     storage.delete_folder("features")
     gone = api.get(route)
     assert (gone.status_code, "Run again" in gone.json()["detail"]) == (409, True)
+
+
+def test_advice_to_run_again_has_the_portals_sub_path(api, run, hosted):  # noqa: F811
+    storage.delete_folder("features")
+    hosted(EEGPORTAL_PUBLIC_URL="http://testserver/eeg")
+    api.client.handler.load_middleware()
+    detail = api.get(f"/runs/{run['id']}/features").json()["detail"]
+    assert f"POST /eeg/api/v1/runs/{run['id']}/again," in detail
 
 
 def test_the_stream_holds_every_matching_run_across_blocks(api, dataset, monkeypatch):
