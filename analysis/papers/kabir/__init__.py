@@ -124,7 +124,8 @@ PAPER = Paper(
         "The tables are said to average twenty repeats, yet every sensitivity is a whole number "
         "of a class's 100 rows, as one cross-validation would give.",
         "LibSVM is near chance, as published: on unscaled features its kernel is almost zero "
-        "between any two rows, and one class gets nearly all of them.",
+        "between any two rows, and one class gets nearly all of them. The other two classes' "
+        "precisions rest on a handful of rows.",
     ),
     claims=load(Path(__file__).with_name("claims.csv"), CONFIGURATIONS.__getitem__, MEASURES),
 )

@@ -67,6 +67,8 @@ PAPER = Paper(
     findings=(
         "No accuracy is reproduced, by the regression or by any trainer. Another entropy, "
         "unscaled components and a later stop do not close the gap.",
+        "The printed stopping rule is costly: on some splits a chance rise ends the training after "
+        "a few epochs. Waiting six epochs helps SCG and BFGS, and is shown beside their claims.",
         "Our components share the variance differently from the paper's, above all the second. "
         "So its feature table differs from ours in some way that we did not find.",
         "The paper chose its best models by their test accuracies as well as by the criteria, "

@@ -14,7 +14,7 @@ TRAINERS = {
     "lm": "Levenberg–Marquardt",
 }
 
-AS_PRINTED = {"patience": 1, "hold_out": "rows"}
+AS_PRINTED: dict[str, Any] = {"patience": 1, "hold_out": "rows"}
 """The Discussion: the table's rows are split, and training ends at the first rise in validation."""
 
 
@@ -88,6 +88,7 @@ _CLAIMED = (
 _OTHER_READINGS = (
     _network("scg", 59, 12, patient=True),
     _network("scg", None, 16, patient=True),
+    _network("bfgs", None, 18, patient=True),
     Preset(
         "ozer-normalised-pca-mlr",
         "Wavelet statistics with normalised entropy, PCA, logistic regression",
