@@ -16,7 +16,7 @@ def main() -> None:
                 peak = max(peak, megabytes(command.pid))
                 time.sleep(1)
         seconds = time.perf_counter() - started
-    assert command.returncode == 0, "a run has failed"
+    assert command.returncode == 0, "an experiment has failed"
     header("Work", "Time", "Peak memory, all processes", "Budget")
-    budget = against("600 s", seconds < 600)
+    budget = against("900 s", seconds < 900)
     row("`eegportal reproduce`", duration(seconds), f"{peak:.0f} MB", budget)

@@ -60,7 +60,9 @@ class Experiment:
     def code(self) -> str:
         """A fingerprint of what is measured, and of all the code that does it."""
         run = code_fingerprint(self.preset.method, protocol(self.key.protocol))
-        return digest_of([run, loaded.fingerprint(__name__), sorted(self.measures), self.judged])
+        readers = {measure.read.__module__ for measure in self.measures.values()}
+        own = loaded.fingerprint(__name__, alone=tuple(sorted(readers)))
+        return digest_of([run, own, sorted(self.measures), self.judged])
 
     def figures(
         self, board: Board, cache: Cache = no_cache, progress: Progress = lambda stage, done: None

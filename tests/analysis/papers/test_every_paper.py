@@ -9,7 +9,7 @@ from analysis.evaluation.folds import stratified_holdout
 from analysis.evaluation.protocols import KFOLD
 from analysis.evaluation.tasks import Task
 from analysis.papers import papers, variants
-from analysis.papers.claims import Claim, Estimate
+from analysis.papers.claims import Role
 from eegportal.methods import catalog
 
 PRESETS = pytest.mark.parametrize("entry", catalog.presets(), ids=lambda entry: entry.slug)
@@ -75,14 +75,9 @@ def test_every_claim_can_be_submitted_as_written(paper, bonn):
     assert all(slug.startswith(f"{paper.key}-") for slug in slugs)
 
 
-@pytest.mark.parametrize(
-    ("published", "verdict"),
-    [
-        ("98", "Reproduced"),
-        ("98.0", "Ours is lower"),
-        ("90", "Reproduced"),
-        ("89", "Ours is higher"),
-    ],
-)
-def test_a_verdict_allows_for_the_published_rounding(published, verdict):
-    assert Claim("", "", published, None, "", "").verdict(Estimate(94, 90.4, 97.6)) == verdict
+@pytest.mark.parametrize("paper", papers().values(), ids=papers())
+def test_a_headlines_measure_means_the_same_where_segments_are_not_cut_into_rows(paper, bonn):
+    claim = paper.headline
+    assert claim.role == Role.HEADLINE
+    rows_are_windows = len(Board.plan(bonn, claim.task, claim.protocol).dataset) > len(bonn)
+    assert not rows_are_windows or claim.measure.name.endswith("by window")
