@@ -16,5 +16,6 @@ def main() -> None:
     llsp.compare(bonn)
     nonlinear.compare_entropy(bonn)
     nonlinear.compare_arif(bonn)
+    nonlinear.compare_log_distance(bonn)
     lmt.compare(shared("reference/weka/oat-3class.csv"))
     compiling.report()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pywt
+from scipy.spatial.distance import pdist
 
 from analysis.arrays import Array, Floats
 from analysis.data.dataset import Dataset
@@ -15,6 +16,7 @@ from analysis.features.correlation_dimension import (
 )
 from analysis.features.emd import intrinsic_modes
 from analysis.features.entropy import approximate_entropy
+from analysis.features.log_distance import log_distance_dimension
 from analysis.features.lyapunov import largest_lyapunov_exponent
 from analysis.methods.method import ExtractorStep
 from benchmarks.harness import agree, measure_warm
@@ -96,3 +98,20 @@ def compare_arif(bonn: Dataset) -> None:
     agree(np.allclose(of_modes, table[:, 16:].T, rtol=1e-6), "the measures of an empirical mode")
     peers = "antropy, nolds and EMD-signal"
     show("Arif's 19 features of a segment", peers, per_row(ours), per_row(theirs), 50)
+
+
+def log_distance_kernel(bands: Floats) -> Callable[[], Floats]:
+    return lambda: log_distance_dimension(bands, DIMENSION, 1, 1.0)
+
+
+def pdist_loop(bands: Floats) -> Callable[[], list[float]]:
+    states = np.lib.stride_tricks.sliding_window_view(bands, DIMENSION, axis=1)
+    return lambda: [-1 / np.log(pdist(each, "sqeuclidean")).mean() for each in states]
+
+
+def compare_log_distance(bonn: Dataset) -> None:
+    bands = pywt.dwt(bonn.signals[:20].astype(np.float64), "db4")[1]
+    ours = measure_warm(log_distance_kernel, bands)
+    theirs = measure_warm(pdist_loop, bands, repeats=3)
+    agree(np.allclose(ours.answer, theirs.answer, rtol=1e-10), "Arif's Eq. 4")
+    show("Arif's Eq. 4 of the band D1", "SciPy's pdist", per_row(ours), per_row(theirs), 5)

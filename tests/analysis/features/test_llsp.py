@@ -1,3 +1,9 @@
+import os
+import platform
+import subprocess
+import sys
+from decimal import Decimal, localcontext
+
 import numpy as np
 import pytest
 
@@ -62,3 +68,62 @@ def test_frequencies_taken_one_at_a_time_give_the_direct_fit(monkeypatch, rng, s
     signal, basis = rng.normal(size=samples), np.vander(np.linspace(-1, 1, samples), degree + 1)
     [row] = analysis.extractor("llsp1", RATE, degree=degree).transform([signal])
     assert row[:2] == pytest.approx(direct_fit(signal, basis, False, np.arange(0.53, 40)))
+
+
+def printed_basis(time, degree, intervals):
+    """The columns of Eq. 1, which with one interval are those of Eq. 3."""
+    knots = np.arange(intervals) * time[-1] / intervals
+    powers = [(time - knot).clip(0) ** j for knot in knots for j in range(1, degree + 1)]
+    return np.column_stack([np.ones(len(time)), *powers])
+
+
+@pytest.mark.parametrize("model", [1, 2, 3, 4])
+def test_power_coefficients_solve_the_printed_design_matrix(bonn, model):
+    signal, time = bonn.signals[450].astype(float), np.arange(bonn.samples) / RATE
+    [row] = analysis.extractor(f"llsp{model}", RATE, degree=4, basis="power").transform([signal])
+    basis = printed_basis(time, 4, 1 if model < 3 else 12)
+    design = basis * np.sin(2 * np.pi * row[1] * time + row[2])[:, None]
+    design = design if model % 2 else np.hstack([design, basis])
+    norms = np.linalg.norm(design, axis=0)
+    np.testing.assert_allclose(row[3:], np.linalg.lstsq(design / norms, signal)[0] / norms, 1e-6)
+
+
+def test_at_degree_48_they_are_eq_8_solved_with_150_digits(bonn):
+    signal, time = bonn.signals[450, :400].astype(float), np.arange(400) / RATE
+    [row] = analysis.extractor("llsp1", RATE, basis="power").transform([signal])
+    wave = np.sin(2 * np.pi * row[1] * time + row[2])
+    with localcontext(prec=150):
+        exact = np.vectorize(Decimal)
+        design = np.vander(exact(time), 49, increasing=True) * exact(wave)[:, None]
+        system = design.T @ np.column_stack([design, exact(signal)])
+        for i in range(49):
+            pivot = system[i] / system[i, i]
+            system -= np.outer(system[:, i], pivot)
+            system[i] = pivot
+    np.testing.assert_allclose(row[3:], system[:, -1].astype(float), rtol=1e-8)
+
+
+ELSEWHERE = """
+import sys
+import numpy as np
+from analysis.features import llsp
+signals, tables = np.load(sys.argv[1]), {}
+for name in ("llsp1", "llsp2", "llsp3", "llsp4"):
+    extractor = getattr(llsp, name)(256, basis="power")
+    tables[name] = np.vstack([extractor.transform(part) for part in np.split(signals, [1, 3])])
+np.savez(sys.argv[2], **tables)
+"""
+
+
+def test_power_coefficients_survive_another_blas_kernel_thread_count_and_batch(bonn, tmp_path):
+    signals, paths = bonn.signals[::25, :1024], [tmp_path / "in.npy", tmp_path / "out.npz"]
+    np.save(paths[0], signals)
+    oldest = "ARMV8" if platform.machine() in ("arm64", "aarch64") else "Nehalem"
+    settings = {"OPENBLAS_CORETYPE": oldest, "OPENBLAS_NUM_THREADS": "1"}
+    subprocess.run([sys.executable, "-c", ELSEWHERE, *paths], env=os.environ | settings, check=True)
+    for name, limit in {"llsp1": 1e-9, "llsp2": 1e-2, "llsp3": 1e-9, "llsp4": 1e-9}.items():
+        ours = analysis.extractor(name, 256, basis="power").transform(signals)
+        theirs = np.load(paths[1])[name]
+        assert np.isfinite(ours.astype(np.float32)).all()
+        np.testing.assert_array_equal(ours[:, 1:3], theirs[:, 1:3])
+        assert (np.abs(ours - theirs) <= limit * np.abs(ours).max(axis=0)).all(), name

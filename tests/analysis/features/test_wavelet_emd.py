@@ -8,6 +8,7 @@ import analysis
 from analysis.errors import InputError
 from analysis.features.correlation_dimension import correlation_dimension
 from analysis.features.emd import intrinsic_modes
+from analysis.features.log_distance import log_distance_dimension
 from analysis.features.lyapunov import largest_lyapunov_exponent
 
 
@@ -37,6 +38,19 @@ def test_each_name_holds_its_measure_of_its_band(signals):
     assert ours == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("m", [1, 2, 3])
+def test_the_printed_measures_are_eqs_1_and_4(signals, m):
+    chosen = extractor(entropy="ratio", correlation="log-distance", m=m, radius=0.5)
+    ours = dict(zip(chosen.names(), chosen.transform(signals[:1])[0], strict=True))
+    band = pywt.wavedec(signals[0], "db4", level=1)[1]
+    templates = np.lib.stride_tricks.sliding_window_view(band, m + 1)
+    near = np.abs(templates[:, None] - templates) <= 0.2 * band.std()
+    ratios = near[..., :m].all(axis=2).mean(axis=1) / near.all(axis=2).mean(axis=1)
+    assert ours["D1_approximate_entropy"] == pytest.approx(np.log(ratios).mean())
+    [dimension] = log_distance_dimension(band[None], 5, 1, 0.5)
+    assert ours["D1_correlation_dimension"] == pytest.approx(dimension)
+
+
 def test_the_domains_are_the_4_12_and_3_features_of_table_4(signals):
     parts = [extractor(domain=domain) for domain in ("time", "wavelet", "emd")]
     assert [len(part.names()) for part in parts] == [4, 12, 3]
@@ -50,8 +64,9 @@ def test_the_measures_ignore_unit_and_offset(signals):
     assert_allclose(in_volts[:, 4:], extractor().transform(signals)[:, 4:], rtol=1e-6)
 
 
-def test_a_flat_segment_has_no_complexity():
-    assert_array_equal(extractor().transform(np.full((1, 1024), 0.1))[:, 4:], 0)
+@pytest.mark.parametrize("params", [{}, {"entropy": "ratio", "correlation": "log-distance"}])
+def test_a_flat_segment_has_no_complexity(params):
+    assert_array_equal(extractor(**params).transform(np.full((1, 1024), 0.1))[:, 4:], 0)
 
 
 def test_the_shortest_segment_works_and_a_shorter_one_is_refused(signals):
