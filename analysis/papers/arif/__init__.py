@@ -92,46 +92,39 @@ PAPER = Paper(
         "There are 19 features, as §3.2 lists them; Table 4 counts 20.",
         "The paper does not say which empirical mode of A4 it measures. We take the first, after "
         "ten sifts.",
-        "It gives no settings for the measures. Approximate entropy has m = 2 and r = 0.2 SD. "
-        "States have 5 consecutive coefficients, those within 4 of each other are not compared, "
-        "and Eq. 3 follows nearest neighbours for one step.",
-        "Eq. 4 cannot be evaluated as printed, as it takes logarithms of signed differences. We "
-        "use the correlation dimension of Grassberger and Procaccia.",
+        "Approximate entropy is Eq. 1 as printed, which differs slightly from Pincus's. The paper "
+        "gives no settings, so m = 2 and r = 0.2 SD.",
+        "Eq. 4 takes the logarithm of a difference of states. We read that as their Euclidean "
+        "distance, leave out states that coincide, and set ε to 1 in the signal's unit.",
+        "States have 5 consecutive coefficients. Eq. 3 does not say which states it pairs: we "
+        "follow each one's nearest neighbour, more than 4 coefficients away, for one step.",
         "Entropies are those of ten bins of equal width, over all training rows (inter-class) or "
         "one class's (intra-class). A class keeps the 2 to 10 features whose difference between "
-        "the two is at least half of its largest.",
+        "the two is at least half of its largest. Table 3's subsets are not copied, as they may "
+        "have been chosen with the test segments.",
         "A test segment's class is unknown, so its own class's subset cannot be used. A pairwise "
         "SVM takes the union of its two classes' subsets, and the network the union of all.",
-        "The proposed classifier, a tree of n(n − 1)/2 SVMs with no unclassifiable region, is read "
-        "as a decision DAG. The kernel is not given: we use an RBF with C = 1 and "
-        "γ = 1 / features, on standardised features.",
+        "The proposed classifier, a tree of n(n − 1)/2 SVMs with no unclassifiable region, is "
+        "read as a decision DAG. The kernel is not given: we use an RBF with C = 1 and γ = 1 / "
+        "features, on standardised features.",
         "One-vs-one and one-vs-rest have their usual 10 and 5 SVMs for five classes; Table 5 "
         "counts 20. The network of Fig. 7 is not described, so it is Liang's.",
-        "The 50/50 split is random, stratified and made once.",
+        "The 50/50 split is random and stratified. The abstract gives no figure, so the headline "
+        "is the five-class accuracy, which Tables 5 and 6 both print.",
     ),
     findings=(
-        "The two-class figures are reproduced, and those for three and five classes are not. Few "
-        "errors involve seizures; most are among sets A to D, with D taken for C and A for C most "
-        "often. The figures below are five-class accuracies, each the mean of five 50/50 splits, "
-        "on which the preset scores 67%.",
-        "No other reading that we tried closes the gap. A linear kernel, C = 10 or 100, γ = 0.5, 5 "
-        "or 20 bins and bins of equal frequency gave 64 to 71%, and the subsets printed in Table 3 "
-        "gave 62%. Embedding dimensions of 2 and 10, five Lyapunov steps and the second mode gave "
-        "62 to 69%.",
-        "The embedding's delay mattered most: 2 gave 75%, or 77% without selection, and 4 gave "
-        "69%. The presets keep a delay of 1, which was fixed before any segment was scored.",
+        "The figures for two and three classes are reproduced, those for three from slightly "
+        "below. The five-class figures are not, and no seed reaches them.",
+        "Eq. 4 is not the usual correlation dimension: it depends on a band's amplitude, which "
+        "Grassberger and Procaccia's slope ignores. With the customary measures, the three- and "
+        "five-class accuracies are far lower, as the other readings show.",
         "The DAG and the one-vs-one vote share their SVMs and differ only where no class beats "
-        "all others, so they score within two points of each other.",
-        "Selection helps the DAG a little (65% without it) and harms one-vs-rest (55% with it, "
-        "66% without), whose SVMs each see only one class's subset.",
-        "Of the domains of Table 4, without selection, time gave 48%, wavelet 66% and EMD 35%.",
-        "Our entropies differ from Table 2. There, the minimum and maximum have their lowest "
-        "intra-class entropy in set E. Here they have their highest in E, whose amplitudes vary "
-        "the most, so E does not choose them unless the bins are of equal frequency.",
-        "The paper does not say how class-specific subsets are applied to a test segment. As a "
-        "check, we zeroed every segment's features outside its true class's subset in Table 3, "
-        "which reveals test labels. That gave 89%, and over 99% on both three-class tasks. No "
-        "preset does this, and we do not know what the authors did.",
+        "all others. They score alike, whereas the paper puts the DAG 3 points ahead.",
+        "Selection helps the DAG a little. It slightly harms one-vs-rest, whose SVMs each see "
+        "only one class's subset.",
+        "The paper does not say how class-specific subsets are applied to a test segment. "
+        "Choosing the subset by the segment's true class would reveal its label. No preset does "
+        "this, and we do not know what the authors did.",
     ),
     claims=load(Path(__file__).with_name("claims.csv"), BY_SLUG.__getitem__),
 )

@@ -120,28 +120,36 @@ PAPER = Paper(
         ),
     ),
     readings=(
-        "The frequency grid, 0.53 to 39.53, is in Hz. A phase of π is left out, as it only changes "
-        "the sign of the amplitude.",
-        "Powers of t up to 48 cannot be solved for in floating point, so the curves are Legendre "
-        "polynomials and B-splines. They span the same functions: objective, frequency and phase "
-        "are those of the paper's models, and the coefficients are in another basis.",
+        "The frequency grid, 0.53 to 39.53, is in Hz. A phase of π is left out, as it only "
+        "changes the sign of the amplitude.",
+        "The coefficients are those of Eqs. 1 and 3: powers and truncated powers of t, in seconds "
+        "from the first sample. We give the least-squares solution that Eq. 8 defines. The paper "
+        "computed it from the normal equations, which keep no correct digit at degree 48, so its "
+        "own LLSP1 features cannot be recovered.",
+        "Where LLSP2 or LLSP4 has no unique solution, we take the one of least norm in Legendre "
+        "polynomials or B-splines, and convert it. The paper's SVD works in powers.",
         "The segments that balance an experiment, and those that are tested, are drawn at random "
-        "from the seed. Every experiment tests 20; the paper's first tests 22.",
-        "The paper calls non-seizure positive. Here seizure is, so its TPR is our specificity and "
-        "its TNR our sensitivity.",
+        "from the seed; the paper made one fixed choice. Experiment 1 tests 22 segments, read as "
+        "three from each of A to D and ten from E. The others test 20.",
+        "Table 21's rates of 1 and 0 restate accuracies of 100%, so each of its methods is one "
+        "claim. Table 13's column for raw samples is illegible in our copy.",
         "Under 10-fold an experiment is not balanced: it uses every segment of its sets.",
     ),
     findings=(
-        "The features agree with the paper where the fit is well conditioned: LLSP3's mean "
-        "frequencies are within 0.1 Hz of Table 4. The polynomial models differ more, as expected "
-        "if the paper solved for powers of t.",
-        "The published 100% rests on 20 or 22 test segments, so both its interval and ours are "
-        "wide. Over the seeds 0 to 99, LLSP1 with J48 makes no error in 56 splits of experiment 2. "
-        "Each of Table 21's other eleven methods does so in at most 3, and averages 69 to 87%.",
-        "The objective, which grows with a segment's power, is what separates seizures: OneR "
-        "chooses it, and trees do about as well. The coefficients take either sign in both "
-        "classes, and hold back nearest neighbours and logistic regression. The paper's "
-        "coefficients are in another basis, which may explain part of the difference.",
+        "Each published accuracy is one split of 20 or 22 segments, of which one is worth about 5 "
+        "points. Table 21 lists methods that made no error on that split. Over many splits most "
+        "of them average well below 100%, although several reach it on some.",
+        "The basis matters. With coefficients of Legendre polynomials or B-splines, which "
+        "describe the same fit, logistic regression and nearest neighbours do worse, as the other "
+        "readings show.",
+        "The trees come close to their published figures with every LLSP. OneR does as well as "
+        "they do, on one feature, whereas the paper has it at chance. K* is at chance, as its "
+        "votes underflow on features this large, whereas the paper has it near 100% with LLSP1 "
+        "and LLSP3. We have not found the cause of either difference.",
+        "On raw samples, J48, OneR and the RBF network do far better than published, so the gain "
+        "from preprocessing is smaller than the paper reports.",
+        "LLSP3's mean frequencies agree closely with Table 4. The polynomial models' differ more, "
+        "as expected if rounding decided the paper's fits at degree 48.",
     ),
     claims=load(Path(__file__).with_name("claims.csv"), _preset_of, MEASURES),
 )
