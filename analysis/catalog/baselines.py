@@ -14,6 +14,13 @@ SUMMARY = (
 LIANG = ("approximate-entropy", "sample-entropy", "band-power", "autoregressive")
 STATISTICS = ("wavelet-statistics", "oat", "wavelet-emd")
 ZAMIR = ("llsp1", "llsp2", "llsp3", "llsp4")
+SEGMENT = (
+    "waveform-shape",
+    "log-spectrum",
+    "autoregressive",
+    "approximate-entropy",
+    "sample-entropy",
+)
 
 
 @cache
@@ -41,10 +48,10 @@ def presets() -> tuple[Preset, ...]:
         ),
         Preset(
             "ensemble",
-            "Stacked ensemble",
-            "Extra trees on four papers' features, kernel ridge on entropies and spectra, and "
-            "MiniRocket on the raw samples, weighted within the training fold.",
-            # Most of Zamir's features describe when things happen in a segment, which is arbitrary.
-            Method.of(extractors=[*LIANG, *STATISTICS, "raw"], classifier="ensemble"),
+            "Mean ensemble",
+            "The mean of logistic regression and an RBF SVM on waveform shape, spectrum and "
+            "entropy, extra trees on windows, and MiniRocket on the raw samples. Its design was "
+            "chosen on Bonn, so its scores there may be optimistic.",
+            Method.of(extractors=[*SEGMENT, "four-windows", "raw"], classifier="mean-ensemble"),
         ),
     )

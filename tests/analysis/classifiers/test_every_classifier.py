@@ -15,6 +15,7 @@ SMALLER = {
     "ensemble": {"trees": 3},
     "extra-trees": {"trees": 10},
     "gradient-boosting": {"rounds": 10},
+    "mean-ensemble": {"trees": 3},
     "minirocket": {"features": 840},
 }
 """The conventions take a hundred fits, and do not depend on a model's size."""
