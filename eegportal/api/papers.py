@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from ninja import Field, Query, Router, Schema
 
 from analysis.papers import papers
-from analysis.papers.claims import Kind, Role, Verdict
+from analysis.papers.claims import Verdict
 from eegportal.api.auth import ApiRequest
 from eegportal.api.paging import Page, Paging
 from eegportal.papers.reproduction import Reproduction, cancel, chosen_papers, reproduce
@@ -32,13 +32,13 @@ class SeededFigureOut(FigureOut):
     reaching: int | None = Field(description="How many get as far as the published figure.")
 
 
-class ReadingOut(Schema):
+class OtherReadingOut(Schema):
     note: str = Field(validation_alias="claim.note")
     method: str | None = Field(None, validation_alias="claim.preset.slug")
     ours: SeededFigureOut
 
 
-class StepOut(Schema):
+class HeadlineStepOut(Schema):
     key: str
     title: str
     value: float | None = Field(None, validation_alias="estimate.value")
@@ -58,12 +58,12 @@ class ClaimOut(Schema):
     published: float = Field(validation_alias="claim.published")
     note: str = Field(validation_alias="claim.note")
     method: str | None = Field(None, validation_alias="claim.preset.slug")
-    kind: Kind = Field(validation_alias="claim.kind")
-    role: Role = Field(validation_alias="claim.role")
+    kind: str = Field(validation_alias="claim.kind", description="`result` or `descriptive`.")
+    role: str = Field(validation_alias="claim.role", description="`headline`, or empty.")
     ours: SeededFigureOut
     kfold: FigureOut
     verdict: Verdict | None
-    readings: list[ReadingOut]
+    readings: list[OtherReadingOut]
 
 
 class PaperOut(Schema):
@@ -72,7 +72,7 @@ class PaperOut(Schema):
     readings: list[str] = Field(validation_alias="paper.readings")
     findings: list[str] = Field(validation_alias="paper.findings")
     claims: list[ClaimOut] = Field(validation_alias="comparisons")
-    steps: list[StepOut] = Field(description="The headline, as published and by protocol.")
+    steps: list[HeadlineStepOut] = Field(description="The headline, as published and by protocol.")
     active: int = Field(description="How many of its jobs are queued or running.")
 
     @staticmethod
