@@ -19,15 +19,23 @@ class SubsetLda:
         self.means = np.array([train[codes == code].mean(axis=0) for code in range(len(counts))])
         self.residuals = (train - self.means[codes]) / np.sqrt(len(train))
         self.log_priors = np.log(counts / len(train))
+        tall = train.shape[1] <= len(train)
+        self.covariance = self.residuals.T @ self.residuals if tall else None
 
     def predict(self, columns: Array) -> Array:
         """The test rows' classes, by the features that the (features,) booleans mark."""
-        residuals, means = self.residuals[:, columns], self.means[:, columns].T
-        rows, width = residuals.shape
-        if width <= rows:
-            weights = np.linalg.solve(residuals.T @ residuals + RIDGE * np.eye(width), means)
-        else:  # The same by Woodbury's identity, from the smaller matrix.
-            gram = residuals @ residuals.T + RIDGE * np.eye(rows)
-            weights = (means - residuals.T @ np.linalg.solve(gram, residuals @ means)) / RIDGE
+        means = self.means[:, columns].T
+        weights = self._solve(columns, means)
         offsets = self.log_priors - (means * weights).sum(axis=0) / 2
         return self.classes[(self.test[:, columns] @ weights + offsets).argmax(axis=1)]
+
+    def _solve(self, columns: Array, means: Floats) -> Floats:
+        """The inverse of the columns' covariance, times ``means``."""
+        ridge = RIDGE * np.eye(min(len(means), len(self.residuals)))
+        if self.covariance is not None:
+            return np.linalg.solve(self.covariance[columns][:, columns] + ridge, means)
+        residuals = self.residuals[:, columns]
+        if len(means) <= len(residuals):
+            return np.linalg.solve(residuals.T @ residuals + ridge, means)
+        gram = residuals @ residuals.T + ridge  # Woodbury's identity needs only the smaller matrix.
+        return (means - residuals.T @ np.linalg.solve(gram, residuals @ means)) / RIDGE

@@ -2,10 +2,16 @@
 
 from typing import Annotated, Literal
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 from sklearn.base import BaseEstimator
+from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.svm import SVC
+from sklearn.utils import gen_batches
+from sklearn.utils.validation import check_is_fitted, validate_data
 
+from analysis.arrays import Floats
 from analysis.classifiers.knee import KneeThreshold, UseKnee
 from analysis.classifiers.scaled import Scaled
 from analysis.components.registry import register
@@ -25,6 +31,25 @@ BoundedScaling = Annotated[
 ]
 
 
+class QuickSVC(SVC):
+    """Two-class margins by matrix products, where LIBSVM takes one pair of rows at a time."""
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        check_is_fitted(self)
+        if len(self.classes_) != 2 or self.kernel not in ("linear", "rbf"):
+            return super().decision_function(X)
+        table = validate_data(self, X, dtype=np.float64, reset=False)
+        if self.kernel == "linear":
+            return table @ self.coef_[0] + self.intercept_
+        centre = self.support_vectors_.mean(axis=0)  # An offset would cost the distances digits.
+        vectors = self.support_vectors_ - centre
+        sums = [
+            rbf_kernel(table[rows] - centre, vectors, self._gamma) @ self.dual_coef_[0]
+            for rows in gen_batches(len(table), 1024)
+        ]
+        return np.concatenate(sums) + self.intercept_
+
+
 @register(
     "classifier",
     "linear-svm",
@@ -38,7 +63,7 @@ def linear_svm(
 
     C = 1 follows Liang, Wang and Chang (2010), §3.3, who name no scaling.
     """
-    classifier = Scaled(SVC(C=c, kernel="linear", break_ties=True), scaling)
+    classifier = Scaled(QuickSVC(C=c, kernel="linear", break_ties=True), scaling)
     return KneeThreshold(classifier) if knee_threshold else classifier
 
 
@@ -67,5 +92,5 @@ def rbf_svm(
     The defaults follow Liang, Wang and Chang (2010), §3.3: C = 2, and σ = 0.5 read as
     γ = 1 / (2σ²). They name no scaling, but so narrow a kernel needs one.
     """
-    classifier = Scaled(SVC(C=c, gamma=gamma or "scale", break_ties=True), scaling)
+    classifier = Scaled(QuickSVC(C=c, gamma=gamma or "scale", break_ties=True), scaling)
     return KneeThreshold(classifier) if knee_threshold else classifier

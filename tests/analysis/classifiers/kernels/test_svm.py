@@ -1,9 +1,11 @@
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.datasets import load_wine
 from sklearn.svm import SVC
 
 import analysis
+from analysis.classifiers.kernels.svm import QuickSVC
 from analysis.errors import InputError
 
 
@@ -27,3 +29,11 @@ def test_the_linear_svm_puts_its_margins_on_the_nearest_rows():
 def test_the_linear_svm_refuses_to_work_unscaled():
     with pytest.raises(InputError, match="linear-svm, parameter scaling"):
         analysis.classifier("linear-svm", scaling="none")
+
+
+@pytest.mark.parametrize("settings", [{"kernel": "linear"}, {"gamma": 2}, {"gamma": "scale"}])
+def test_the_quick_margins_are_libsvms(settings):
+    X = np.random.default_rng(0).normal(size=(1500, 3))
+    y = X[:, 0] + X[:, 1] ** 2 > 1
+    ours, theirs = (kind(**settings).fit(X[:200], y[:200]) for kind in (QuickSVC, SVC))
+    assert_allclose(ours.decision_function(X), theirs.decision_function(X), atol=1e-10)
