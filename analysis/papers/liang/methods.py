@@ -1,5 +1,7 @@
 """Liang, Wang and Chang's grid of methods: features × classifier × window."""
 
+import re
+from functools import cache
 from typing import Any, NamedTuple
 
 from analysis.methods.method import Method
@@ -50,6 +52,7 @@ FEATURES = {
         "Approximate entropy and twenty autoregressive weights",
         {"extractors": [ENTROPY, "autoregressive"]},
     ),
+    "apen": Choice("Entropy alone", "Approximate entropy", {"extractors": [ENTROPY]}),
 }
 
 CLASSIFIERS = {
@@ -58,15 +61,57 @@ CLASSIFIERS = {
     "bp": Choice("BP network", "a back-propagation network", {"classifier": "backprop"}),
     "lisvm": Choice("linear SVM", "a linear support vector machine", {"classifier": "linear-svm"}),
     "rbfsvm": Choice("RBF SVM", "an RBF support vector machine", {"classifier": "rbf-svm"}),
+    "pnn": Choice("PNN", "a probabilistic neural network", {"classifier": "pnn"}),
 }
 
+READINGS = {
+    "noknee": Choice("no knee", "The threshold stays at 0.", {"params": {"knee_threshold": False}}),
+    "untapered": Choice(
+        "no taper",
+        "The sub-windows are not tapered.",
+        {"extractors": [ENTROPY, {"name": "band-power", "params": {"taper": "boxcar"}}]},
+    ),
+    "variance": Choice("γ = 1", "The kernel's variance is 0.5.", {"params": {"gamma": 1}}),
+    "batch": Choice("by epoch", "It takes one step an epoch.", {"params": {"update": "epoch"}}),
+    "medians": Choice(
+        "unscaled medians",
+        "The weights are medians over sub-windows, and are not scaled.",
+        {
+            "extractors": [ENTROPY, {"name": "autoregressive", "params": {"sub_window": 128}}],
+            "params": {"scaling": "none"},
+        },
+    ),
+}
+"""Other ways to read the paper. Their parts replace a cell's; `params` are its classifier's."""
 
-def configuration(classifier: str, features: str = "", window: int | None = None) -> Preset:
-    """One cell of the grid, by the keys of `CLASSIFIERS` and `FEATURES`."""
+_SLUG = re.compile(
+    rf"liang(?:-({'|'.join(FEATURES)}))?-({'|'.join(CLASSIFIERS)})(?:-(\d+))?(?:-(\w+))?"
+)
+
+
+def configuration(
+    classifier: str, features: str = "", window: int | None = None, reading: str = ""
+) -> Preset:
+    """One cell of the grid, by the keys of `CLASSIFIERS`, `FEATURES` and `READINGS`."""
     first, last = FEATURES[features], CLASSIFIERS[classifier]
-    slug = "-".join(str(part) for part in ("liang", features, classifier, window) if part)
+    slug = "-".join(str(part) for part in ("liang", features, classifier, window, reading) if part)
     name, summary = f"{first.title}, {last.title}", f"{first.phrase}, classified by {last.phrase}."
+    parts = first.parts | last.parts
     if window:
         name += f", windows of {window}"
         summary += f" Each window of {window} samples is classified on its own."
-    return Preset(slug, name, summary, Method.of(window=window, **first.parts, **last.parts))
+    if reading:
+        other = READINGS[reading]
+        name, summary = f"{name}, {other.title}", f"{summary} {other.phrase}"
+        parts |= other.parts
+        parts["classifier"] = {"name": parts["classifier"], "params": parts.pop("params", {})}
+    return Preset(slug, name, summary, Method.of(window=window, **parts))
+
+
+@cache
+def named(slug: str) -> Preset:
+    """The `configuration` that has this slug."""
+    if not (match := _SLUG.fullmatch(slug)):
+        raise KeyError(slug)
+    features, classifier, window, reading = match.groups("")
+    return configuration(classifier, features, int(window) if window else None, reading)

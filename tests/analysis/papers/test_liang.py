@@ -4,9 +4,7 @@ import pytest
 from analysis.catalog.presets import preset
 from analysis.components.extractor import split_windows
 from analysis.evaluation.experiment import Board, evaluate
-from analysis.methods.method import Method
 from analysis.papers.liang import PAPER
-from analysis.papers.liang.methods import ENTROPY
 
 
 @pytest.fixture(scope="module")
@@ -33,6 +31,7 @@ def report(bonn):
         ("liang-lda", "A-B-C-D-E", 78.30),
         ("liang-rbfsvm", "A-B-C-D-E", 85.55),
         ("liang-pca-rbfsvm", "A-B-C-D-E", 85.90),
+        ("liang-apen-pnn", "A-D-E", 74.42),
         ("liang-lda-512", "D-E", 96.30),
         ("liang-rbfsvm-512", "D-E", 96.92),
     ],
@@ -50,13 +49,9 @@ def test_accuracy_is_within_two_and_a_half_points_of_the_paper(report, slug, tas
 
 def test_the_rbf_svm_on_ar_weights_falls_short_of_table_1_unless_read_otherwise(report):
     """The remaining RBF SVM row. The findings describe both readings, and must stay true."""
-    unscaled_medians = Method.of(
-        extractors=[ENTROPY, {"name": "autoregressive", "params": {"sub_window": 128}}],
-        classifier={"name": "rbf-svm", "params": {"scaling": "none"}},
-    )
     ours, other = (
-        100 * report(method, "A-D-E")["metrics"]["accuracy"]
-        for method in (preset("liang-ar-rbfsvm").method, unscaled_medians)
+        100 * report(preset(slug).method, "A-D-E")["metrics"]["accuracy"]
+        for slug in ("liang-ar-rbfsvm", "liang-ar-rbfsvm-medians")
     )
     assert 2.5 < 94.58 - ours < 6
     assert other == pytest.approx(94.58, abs=2.5)
@@ -83,3 +78,24 @@ def test_ten_different_splits_give_the_window_counts_of_table_3(bonn, task, wind
 def test_the_protocol_splits_another_dataset_in_the_same_shares(delhi):
     folds = Board.plan(delhi, None, "liang").folds
     assert [(len(fold.train), len(fold.test)) for fold in folds] == [(90, 60)] * 10
+
+
+def test_least_squares_and_lda_differ_on_unequal_classes_only_without_the_knee(report):
+    def confusion(slug):
+        return report(preset(slug).method, "ABCD-E")["windows"]["confusion"]
+
+    assert confusion("liang-lls-512") == confusion("liang-lda-512")
+    assert confusion("liang-lls-512-noknee") != confusion("liang-lda-512-noknee")
+
+
+@pytest.mark.parametrize(("table", "rows"), [(1, 18), (2, 8), (4, 54), (5, 54), (6, 54)])
+def test_every_row_of_a_table_has_its_accuracy_claimed(table, rows):
+    claims = [each for each in PAPER.claims if each.table == f"Table {table}" and each.judged]
+    assert sum("Accuracy" in each.measure.name for each in claims) == rows
+
+
+def test_the_time_a_window_shares_out_the_features_and_the_folds():
+    """4,000 windows take 2 s to describe, and ten splits take 4 s to test 16,000."""
+    [measure] = {each.measure for each in PAPER.claims if each.table == "Table 7"}
+    report = {"cost": 6, "timings": {"folds": 4}, "windows": {"count": 16_000}, "folds": [{}] * 10}
+    assert measure.figure(report) == pytest.approx(0.5 + 0.25)
