@@ -53,6 +53,7 @@ def test_advice_to_run_again_has_the_portals_sub_path(api, run, hosted):  # noqa
     storage.delete_folder("features")
     hosted(EEGPORTAL_PUBLIC_URL="http://testserver/eeg")
     api.client.handler.load_middleware()
+    api.client.handler.load_middleware()
     detail = api.get(f"/runs/{run['id']}/features").json()["detail"]
     assert f"POST /eeg/api/v1/runs/{run['id']}/again," in detail
 
