@@ -11,7 +11,9 @@ from django.utils import timezone
 from analysis.data import dataset as arrays
 from analysis.errors import InputError
 from analysis.readers import parse
+from analysis.readers.folders import bonn
 from analysis.readers.parsed import Parsed, Question
+from analysis.readers.tables import uci
 from eegportal.accounts.models import User
 from eegportal.datasets import files, uploads
 from eegportal.datasets.choices import Choices
@@ -109,6 +111,22 @@ class Dataset(models.Model):
     @property
     def classes(self) -> dict[str, int]:
         return dict(self.class_sizes)
+
+    @property
+    def has_bonn_sets(self) -> bool:
+        return self.digest == bonn.DIGEST or any(uci.SETS_NOTE in note for note in self.notes)
+
+    def class_label(self, name: str) -> str:
+        """A class of the dataset or of a task, for people: “E: seizure”."""
+        meaning = bonn.meaning(name)
+        return f"{name}: {meaning}" if meaning and self.has_bonn_sets else name
+
+    def task_label(self, task: str) -> str:
+        """A task, for people: “AB-CD-E: healthy, between seizures, seizure”."""
+        meanings = [bonn.meaning(name) for name in task.split("-")]
+        if not (all(meanings) and self.has_bonn_sets):
+            return task
+        return f"{task}: {'all five sets' if len(meanings) == 5 else ', '.join(meanings)}"
 
     @property
     def folder(self) -> str:

@@ -29,7 +29,7 @@ TAG_LENGTH = 50
 COMMENT_LENGTH = 5000
 LISTED = (
     *("id", "name", "starred", "archived", "external", "status", "stage", "progress", "error"),
-    *("dataset_id", "dataset__name", "dataset__digest", "dataset__synthetic"),
+    *("dataset_id", "dataset__name", "dataset__digest", "dataset__synthetic", "dataset__notes"),
     *("task", "protocol", "seed", "classes"),
     *("method_slug", "method_name", "method_digest", "paper"),
     *(*METRICS, "confusion", "seconds", "created_by__username"),

@@ -18,10 +18,26 @@ DESCRIPTION = (
     "healthy volunteers, with eyes open and closed. C and D: intracranial EEG between seizures, "
     "from the opposite hemisphere and from the epileptogenic zone. E: seizures."
 )
+MEANINGS = {
+    "A": "eyes open",
+    "B": "eyes closed",
+    "C": "opposite hemisphere",
+    "D": "epileptogenic zone",
+    "E": "seizure",
+    "AB": "healthy",
+    "CD": "between seizures",
+    "CDE": "epilepsy",
+}
+"""Of each set, and of the unions that have a name."""
 
 _SAMPLES = 4097
 _SETS = {"Z": "A", "O": "B", "N": "C", "F": "D", "S": "E"}
 _STEM = re.compile(r"[ZONFS](?!000)(0[0-9][0-9]|100)")
+
+
+def meaning(sets: str) -> str:
+    """What a set or a union of sets such as ``AB`` holds. Empty if there is no word for it."""
+    return MEANINGS.get(sets, "no seizure" if re.fullmatch("[A-D]+", sets) else "")
 
 
 def labels_of(segments: Sequence[Segment]) -> list[str] | None:

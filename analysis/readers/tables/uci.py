@@ -11,6 +11,8 @@ DESCRIPTION = (
     "dataset, with each recording cut into 23 pieces of 178 samples. A and B: healthy volunteers. "
     "C and D: between seizures. E: seizures."
 )
+SETS_NOTE = "Its classes 5 to 1 are the sets A to E."
+"""Stored with the dataset, as the sign that its letters are Bonn's."""
 COLUMNS = [f"X{i}" for i in range(1, 179)]
 
 _SETS = {"1": "E", "2": "D", "3": "C", "4": "B", "5": "A"}
@@ -37,7 +39,7 @@ def recognise(parsed: Parsed, columns: list[str]) -> Parsed:
     # Seizure against the rest is often recoded as 1 and 2, so these two alone prove nothing.
     if {"1", "2"} != set(labels) <= set(_SETS):
         labels = [_SETS[label] for label in labels]
-        note += " Its classes 5 to 1 are the sets A to E."
+        note += f" {SETS_NOTE}"
     return replace(
         parsed,
         labels=labels,

@@ -152,5 +152,16 @@ def paper_label(key: str) -> str:
 
 
 @register.filter
+def class_label(name: str, dataset: Any) -> str:
+    """``{{ name|class_label:dataset }}``. Without a dataset, the plain name."""
+    return dataset.class_label(name) if dataset else name
+
+
+@register.filter
+def task_label(task: object, dataset: Any) -> str:
+    return dataset.task_label(str(task)) if dataset else str(task)
+
+
+@register.filter
 def item(mapping: dict[Any, Any] | None, key: object) -> Any:
     return mapping.get(key) if mapping else None
