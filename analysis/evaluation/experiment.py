@@ -148,7 +148,8 @@ def _test(
         insights += model.insights(features.names)
 
     predictions = _collect(board, decisions)
-    report = score(predictions, board.task.classes, intervals) | {"insights": merge(insights)}
+    report = score(predictions, board.task.classes, intervals)
+    report["insights"] = merge(insights)
     report["timings"] = {"features": features.seconds, "folds": time.perf_counter() - started}
     report["cost"] = sum(report["timings"].values())
     return Result(predictions, report)
