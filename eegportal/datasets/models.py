@@ -121,6 +121,10 @@ class Dataset(models.Model):
         meaning = bonn.meaning(name)
         return f"{name}: {meaning}" if meaning and self.has_bonn_sets else name
 
+    @property
+    def class_labels(self) -> list[str]:
+        return [self.class_label(name) for name in self.classes]
+
     def task_label(self, task: str) -> str:
         """A task, for people: “AB-CD-E: healthy, between seizures, seizure”."""
         meanings = [bonn.meaning(name) for name in task.split("-")]

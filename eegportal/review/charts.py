@@ -10,6 +10,7 @@ from sklearn.metrics import average_precision_score, precision_recall_curve
 from analysis.arrays import Floats, Ints
 from analysis.evaluation.metrics import METRICS, roc_points
 from eegportal.datasets import charts as dataset_charts
+from eegportal.datasets.models import Dataset
 from eegportal.review.comparison import Comparison, label
 from eegportal.review.distributions import Distribution
 from eegportal.review.segments import Signal
@@ -83,7 +84,7 @@ def _rows_axis(labels: list[str]) -> dict[str, Any]:
     """Rows at 0, 1, …, from the top, so that dots can be scattered about them."""
     return charts.axis(
         tickvals=list(range(len(labels))),
-        ticktext=[charts.text(Truncator(each).chars(22)) for each in labels],
+        ticktext=[charts.text(Truncator(each).chars(24)) for each in labels],
         range=[len(labels) - 0.5, -0.5],
         showgrid=False,
         fixedrange=True,
@@ -156,7 +157,7 @@ def spectrum(signal: Signal, sampling_rate: float, class_index: int) -> charts.F
     )
 
 
-def distribution(shown: Distribution, log: bool) -> charts.Figure:
+def distribution(shown: Distribution, dataset: Dataset, log: bool) -> charts.Figure:
     """A box from all of a class's values, under dots that are taken evenly by rank."""
     traces: list[dict[str, Any]] = []
     parts = {"lowerfence": "minimum", "upperfence": "maximum"}
@@ -184,5 +185,5 @@ def distribution(shown: Distribution, log: bool) -> charts.Figure:
         traces,
         80 + 64 * len(shown.classes),
         xaxis=charts.axis(shown.feature, type="log" if log else "linear", exponentformat="power"),
-        yaxis=_rows_axis([each.label for each in shown.classes]),
+        yaxis=_rows_axis([dataset.class_label(each.label) for each in shown.classes]),
     )

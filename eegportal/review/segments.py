@@ -84,6 +84,11 @@ class Cell:
         return f"{self.run.classes[self.true]} taken for {self.run.classes[self.predicted]}"
 
     @property
+    def heading(self) -> str:
+        labels = self.run.class_labels
+        return f"{labels[self.true]} taken for {labels[self.predicted]}"
+
+    @property
     def count(self) -> int:
         """The number in the matrix, which counts each test of a segment."""
         return sum(each.times for each in self.members)

@@ -57,7 +57,7 @@ def _side_by_side(request: HttpRequest, comparison: Comparison) -> dict[str, Any
     for run in runs:
         link = reverse("review:cell", args=[run.pk])
         matrix = run_charts.confusion(
-            run.report["confusion"], run.classes, unit.value == "percent", link
+            run.report["confusion"], run.class_labels, unit.value == "percent", link
         )
         matrix["layout"]["height"] = 260
         without = [pk for pk in ids if pk != run.pk] if len(ids) > FEWEST else None
@@ -74,7 +74,7 @@ def _side_by_side(request: HttpRequest, comparison: Comparison) -> dict[str, Any
 
 
 def _curves(request: HttpRequest, comparison: Comparison) -> dict[str, Any]:
-    *others, last = enumerate(comparison.runs[0].classes)  # The last class is the positive one.
+    *others, last = enumerate(comparison.runs[0].class_labels)  # The last is the positive one.
     classes = {str(index): name for index, name in (last, *others)}
     positive = switch(request, "class", classes)
     positive.options.append(positive.options.pop(0))
@@ -101,9 +101,9 @@ def _paired(request: HttpRequest, comparison: Comparison) -> dict[str, Any]:
         "disagreements": [
             (
                 row,
-                first.classes[row.true],
+                first.class_labels[row.true],
                 [
-                    (run, index, first.classes[index])
+                    (run, index, first.class_labels[index])
                     for run, index in zip(comparison.runs, row.predicted, strict=True)
                 ],
             )
@@ -160,7 +160,7 @@ def hard(request: HttpRequest, pk: int) -> HttpResponse:
     dataset = get_object_or_404(Dataset.objects.ready(), pk=pk)
     if not (tasks := voted_tasks(dataset)):
         return render(request, "review/hard.html", {"dataset": dataset})
-    task = switch(request, "task", {name: name for name in tasks})
+    task = switch(request, "task", {name: dataset.task_label(name) for name in tasks})
     wrong_by = switch(request, "wrong_by", {"most": "Most methods", "any": "Any method"})
     found = HardSegments.of(dataset, task.value, cast(WrongBy, wrong_by.value))
     page = Paginator(found.segments, SEGMENTS_A_PAGE).get_page(request.GET.get("page"))
@@ -195,6 +195,6 @@ def features(request: HttpRequest, pk: int) -> HttpResponse:
     except InputError as error:
         return render(request, "review/features.html", context | {"problem": str(error)})
     scale = switch(request, "scale", {"linear": "Linear", "log": "Log"})
-    figure = charts.distribution(shown, log=scale.value == "log" and shown.positive)
+    figure = charts.distribution(shown, dataset, log=scale.value == "log" and shown.positive)
     context |= {"distribution": shown, "scale": scale, "figure": figure, "dots": charts.MAX_DOTS}
     return render_page(request, "review/features.html", context, {"classes": shown.table})

@@ -7,6 +7,7 @@ from django.http import HttpRequest
 
 from analysis.arrays import Floats
 from analysis.evaluation.metrics import METRICS, roc_points
+from analysis.readers.folders import bonn
 from eegportal.runs.models import Run
 from eegportal.ui import charts
 from eegportal.ui.choices import Switch, switch
@@ -63,7 +64,7 @@ def roc(run: Run, zoom: str) -> charts.Figure:
     classes = run.report["per_class"]
     traces = [
         roc_trace(
-            f"{classes[i]['name']} · AUC {classes[i]['auc']:.3f}",
+            f"{run.class_labels[i]} · AUC {classes[i]['auc']:.3f}",
             *roc_points(run.predictions, i),
             charts.series_line(i),
         )
@@ -105,9 +106,13 @@ def confusion(
         "ygap": 3,
         "hovertemplate": "%{y} taken for %{x}: %{customdata} (%{z:.1%})<extra></extra>",
     }
+    # The rows spell out what a letter means, and the columns have no room to do so again.
+    letters = [name.partition(": ")[0] for name in classes]
+    lettered = len(set(letters)) == len(classes) and all(map(bonn.meaning, letters))
+    across = {"tickvals": labels, "ticktext": letters} if lettered else {}
     figure = charts.figure(
         [trace],
-        xaxis=charts.category_axis("Predicted class", classes, fixedrange=True),
+        xaxis=charts.category_axis("Predicted class", classes, fixedrange=True) | across,
         yaxis=charts.category_axis("True class", classes, fixedrange=True, autorange="reversed"),
     )
     if link:

@@ -109,6 +109,10 @@ class Run(Job):
     def __str__(self) -> str:
         return f"Run {self.pk}"
 
+    @property
+    def class_labels(self) -> list[str]:
+        return [self.dataset.class_label(name) for name in self.classes]
+
     def get_absolute_url(self) -> str:
         return reverse("runs:detail", args=[self.pk])
 

@@ -42,7 +42,7 @@ class ScanForm(forms.Form):
     def __init__(self, run: Run, *args: Any) -> None:
         super().__init__(*args)
         classes: Any = self.fields["seizure_class"]
-        classes.choices = [(each, each) for each in run.classes]
+        classes.choices = list(zip(run.classes, run.class_labels, strict=True))
         classes.initial = seizure_class(Task.parse(run.task, run.dataset.classes))
 
 

@@ -96,7 +96,9 @@ def download(request: HttpRequest, pk: int) -> StreamingHttpResponse:
 
 def _signals(request: HttpRequest, dataset: Dataset) -> dict[str, Any]:
     data, classes = dataset.load(), list(dataset.classes)
-    chosen = switch(request, "class", {"": "All"} | {name: name for name in classes})
+    chosen = switch(
+        request, "class", {"": "All"} | dict(zip(classes, dataset.class_labels, strict=True))
+    )
     rows = data.reading_order
     if chosen.value:
         rows = rows[data.labels[rows] == chosen.value]

@@ -179,7 +179,10 @@ def _results(request: HttpRequest, run: Run) -> dict[str, Any]:
         "zoom": zoom,
         "roc": charts.roc(run, zoom.value),
         "confusion": charts.confusion(
-            run.report["confusion"], run.classes, percent=unit.value == "percent", link=cell_url
+            run.report["confusion"],
+            run.class_labels,
+            percent=unit.value == "percent",
+            link=cell_url,
         ),
     }
 
