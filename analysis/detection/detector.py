@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
@@ -21,6 +21,7 @@ from analysis.evaluation.tasks import SEIZURE_NAMES, Task
 from analysis.methods.extraction import BLOCK_SAMPLES, Cache, dataset_features, no_cache
 from analysis.methods.method import Method
 from analysis.methods.model import FeatureModel
+from analysis.methods.tuning import Candidates
 from analysis.readers.recordings.filters import Conditioner
 
 AMPLITUDE_FACTOR = 2
@@ -74,9 +75,10 @@ class Detector:
     """One of the task's classes."""
     seed: int = 0
 
-    @property
+    @cached_property
     def width(self) -> int:
-        return self.method.window or self.dataset.samples
+        """In samples. Of a method that tunes its window, the widest."""
+        return max(each.window or self.dataset.samples for each in self.method.candidates())
 
     @cached_property
     def resolution(self) -> float | None:
@@ -106,6 +108,8 @@ class Detector:
     ) -> Scanned:
         """Windows overlap by half, and none crosses a gap. Each speaks for its middle half."""
         self.check(signal.rate, signal.stretches)
+        if self.method.tuning:
+            return self._tune_and_scan(signal, cache, progress)
         started = time.perf_counter()
         model = self._fit(cache, progress)
         fitted = time.perf_counter()
@@ -145,6 +149,20 @@ class Detector:
             "scan_seconds": time.perf_counter() - fitted,
         }
         return Scanned(table, report)
+
+    def _tune_and_scan(self, signal: Signal, cache: Cache, progress: Progress) -> Scanned:
+        def report(done: float = 0) -> None:
+            progress("Tuning the method", 0)
+
+        started, codes = time.perf_counter(), self.task.encode(self.dataset.labels)
+        rows = np.flatnonzero(codes >= 0)
+        candidates = Candidates(self.method, self.dataset, cache, report)
+        choice = candidates.choose(rows, codes[rows], self.seed, report)
+        seconds = time.perf_counter() - started
+        scanned = replace(self, method=choice.method).scan(signal, cache, progress)
+        scanned.report["fit_seconds"] += seconds
+        scanned.report["setting"] = choice.setting
+        return scanned
 
     def _resampler(self, rate: Fraction) -> Conditioner:
         """To within 0.1% of the dataset's rate. Times follow the rate that results."""

@@ -17,10 +17,11 @@ from analysis.evaluation.folds import Fold, Protocol
 from analysis.evaluation.predictions import Predictions
 from analysis.evaluation.report import score
 from analysis.evaluation.tasks import Task
-from analysis.methods.extraction import Cache, Features, cache_key, dataset_features, no_cache
+from analysis.methods.extraction import Cache, no_cache
 from analysis.methods.method import Method, digest_of
 from analysis.methods.model import Decisions, FeatureModel
 from analysis.methods.provenance import code_of, versions
+from analysis.methods.tuning import Candidates, choices_table
 
 MAX_SEED = 2**31 - 1
 
@@ -88,14 +89,11 @@ def evaluate(
     """Fit a fresh model to each fold's training rows, and score its test rows."""
     features, seconds = _features(method, board, cache, progress)
     result = _test(method, board, features, progress, intervals=True)
-    dataset, report = board.dataset, result.report
+    report = result.report
     report["timings"] = {"features": seconds, "folds": report["timings"]["folds"]}
     report["versions"] = versions(method.steps)
     report["code"] = code_fingerprint(method, board.protocol)
-    report["feature_keys"] = [
-        cache_key(step, method.window, dataset.digest, dataset.sampling_rate)
-        for step in method.extractors
-    ]
+    report["feature_keys"] = features.keys
     return result
 
 
@@ -123,34 +121,49 @@ def over_seeds(
 
 def _features(
     method: Method, board: Board, cache: Cache, progress: Progress
-) -> tuple[Features, float]:
+) -> tuple[Candidates, float]:
     """The first half of the progress. Also gives the seconds that it took."""
     board.check(method)
     started = time.perf_counter()
-    features = dataset_features(
+    features = Candidates(
         method, board.dataset, cache, lambda done: progress("Extracting features", done / 2)
     )
     return features, time.perf_counter() - started
 
 
 def _test(
-    method: Method, board: Board, features: Features, progress: Progress, intervals: bool
+    method: Method, board: Board, candidates: Candidates, progress: Progress, intervals: bool
 ) -> Result:
     """The second half of the progress."""
     dataset, started = board.dataset, time.perf_counter()
     codes, groups = board.task.encode(dataset.labels), dataset.groups
-    decisions, insights = [], list(features.insights)
+    decisions, choices, insights = [], [], list(candidates.insights)
     for i, fold in enumerate(board.folds):
-        progress(f"Fold {i + 1} of {len(board.folds)}", (1 + i / len(board.folds)) / 2)
+        stage, done = f"Fold {i + 1} of {len(board.folds)}", (1 + i / len(board.folds)) / 2
+        progress(stage, done)
         rows = fold.train
-        model = FeatureModel(method, features.values[rows], codes[rows], groups[rows], board.seed)
+        choice = candidates.choose(
+            rows, codes[rows], board.seed, functools.partial(progress, stage, done)
+        )
+        choices.append((fold, choice))
+        chosen, features = choice.method, candidates.features(choice.method)
+        model = FeatureModel(chosen, features.values[rows], codes[rows], groups[rows], board.seed)
         decisions.append(model.decide(features.values[fold.test]))
         insights += model.insights(features.names)
 
     predictions = _collect(board, decisions)
     report = score(predictions, board.task.classes, intervals)
     report["insights"] = merge(insights)
-    report["timings"] = {"features": features.seconds, "folds": time.perf_counter() - started}
+    if method.tuning:
+        report["insights"][:0] = merge(
+            [choices_table({_name(fold, board): each for fold, each in choices})]
+        )
+        report["choices"] = [
+            {"repeat": fold.repeat, "fold": fold.number}
+            | {"setting": choice.setting, "inner_accuracy": choice.inner_accuracy}
+            for fold, choice in choices
+        ]
+    report["timings"] = {"features": candidates.seconds, "folds": time.perf_counter() - started}
     report["cost"] = sum(report["timings"].values())
     return Result(predictions, report)
 
@@ -165,6 +178,11 @@ def code_fingerprint(method: Method, protocol: Protocol) -> str:
         else:
             modules.append(function.__module__)
     return digest_of([code_of(method.steps, *modules), arguments])
+
+
+def _name(fold: Fold, board: Board) -> str:
+    repeated = board.folds[0].repeat != board.folds[-1].repeat
+    return f"Repeat {fold.repeat}, fold {fold.number}" if repeated else f"Fold {fold.number}"
 
 
 def _collect(board: Board, decisions: list[Decisions]) -> Predictions:
