@@ -5,7 +5,10 @@ from importlib import import_module
 
 from benchmarks.harness import measure
 
-NAMES = ("kernels", "tracker", "pages", "budgets", "scaling", "scanning", "imports", "reproduction")
+NAMES = (
+    *("kernels", "tracker", "pages", "budgets", "scaling", "scanning", "imports"),
+    *("significance", "reproduction"),
+)
 
 
 def main() -> None:
