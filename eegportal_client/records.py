@@ -48,10 +48,13 @@ class Row(Metrics):
     intervals: dict[str, list[float]]
     p_value: float | None
     tied_with_leader: bool | None
+    earlier_definition: bool
 
 
 class Leaderboard(TypedDict):
     verdict: str
+    caveat: str
+    too_few_groups: bool
     leak: str
     count: int
     items: list[Row]

@@ -14,6 +14,7 @@ from eegportal.leaderboards.deletions import again_after_deletion, tally
 from eegportal.leaderboards.overview import Overview
 from eegportal.leaderboards.ranking import Ranking
 from eegportal.leaderboards.selection import Metric, Selection
+from eegportal.leaderboards.verdict import Verdict
 from eegportal.ui.tables import Format
 from eegportal.ui.text import Id, Text
 
@@ -76,16 +77,19 @@ class RowOut(Metrics, MethodHead):
         description="The seconds that it takes with no features in the cache."
     )
     metric: str = Field(description="What the rank and the five fields below refer to.")
-    p_value: float | None = Field(description="Against the leader, adjusted.")
+    p_value: float | None = Field(description="For being the best, adjusted for all rivals.")
     tied_with_leader: bool | None
     kfold_score: float | None
     grouped_score: float | None
     baseline: float | None
     leaks: bool
+    earlier_definition: bool = Field(description="Its preset has been redefined since.")
 
 
 class BoardOut(Page[RowOut]):
     verdict: str
+    caveat: str = Field(description="Why the intervals may not hold for new patients, if so.")
+    too_few_groups: bool = Field(description="No gap, however large, could be told from chance.")
     gap: str = Field(description="How `kfold` and `grouped` differ here, if a method has both.")
     baseline: dict[str, float | None] = Field(description="The majority class's scores.")
     leak: str
@@ -127,10 +131,12 @@ def get_leaderboard(
     entries = selection.of(ranking)
     if format != "json":
         return export.board_table(ranking, entries).response(format)
-    page = paging.of(entries)
+    page, verdict = paging.of(entries), Verdict(ranking)
     return page | {
         "items": [export.row_record(ranking, row) for row in ranking.rows(page["items"])],
-        "verdict": findings.verdict(ranking),
+        "verdict": str(verdict),
+        "caveat": verdict.caveat,
+        "too_few_groups": ranking.standings.too_few_groups,
         "gap": findings.gap(ranking),
         "baseline": ranking.baseline,
         "leak": found.leak,

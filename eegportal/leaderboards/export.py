@@ -18,6 +18,7 @@ BOARD_COLUMNS = (
     *(f"{name}_{limit}" for name in METRICS for limit in ("low", "high")),
     *("metric", "p_value", "tied_with_leader", "kfold_score", "grouped_score", "baseline"),
     *("name", "author", "leaks", "external", "upload", "uploads", "deleted", "deleted_on_board"),
+    "earlier_definition",
 )
 DELETED_COLUMNS = {
     "run": "id",
@@ -63,6 +64,7 @@ def row_record(ranking: Ranking, row: Row) -> dict[str, Any]:
         "upload": run.upload_number,
         "uploads": len(run.uploads) or None,
         "deleted": row.deleted,
+        "earlier_definition": row.earlier_definition,
     }
 
 

@@ -6,46 +6,16 @@ from functools import lru_cache
 import numpy as np
 
 from analysis.evaluation.metrics import METRICS
-from analysis.evaluation.significance import ALPHA
 from eegportal.leaderboards.ranking import Ranking
 from eegportal.leaderboards.standings import Standings, predictions
 from eegportal.runs.models import Run
-from eegportal.ui.templatetags.ui import COEFFICIENTS, score
+from eegportal.ui.templatetags.ui import COEFFICIENTS
 
 
 def metric_noun(metric: str) -> str:
     """The metric's name within a sentence."""
     label = METRICS[metric]
     return label if label.isupper() else label[0].lower() + label[1:]
-
-
-def verdict(ranking: Ranking) -> str:
-    """Which method is best, and whether its lead is real."""
-    if not ranking.entries:
-        return "No run has finished on this board."
-    if ranking.board.leak:
-        return "No method is ranked here, because this protocol lets test labels reach the method."
-    leader, metric = ranking.top[0], ranking.metric
-    name = leader.run.label
-    figure = f"{score(leader.scores[metric].value, metric)} {metric_noun(metric)}"
-    rivals, tested = len(ranking.entries) - 1, len(ranking.p_values)
-    if not rivals:
-        return f"{name} has {figure}, and no other method to be compared with yet."
-
-    runner_up = ranking.top[1]
-    tied = [pk for pk, p in ranking.p_values.items() if p >= ALPHA]
-    lead = f"{name} {'shares the lead' if runner_up.rank == 1 else 'leads'} with {figure}"
-    others = f"{rivals} other methods" if tested == rivals else f"{tested} nearest rivals"
-    if not tied:
-        beaten = runner_up.run.label if rivals == 1 else f"all {others}"
-        return f"{lead}, and the lead is real: it beats {beaten} by more than chance."
-    if tied == [runner_up.run.pk]:
-        close = runner_up.run.label
-    elif len(tied) == tested:
-        return f"{lead}, but none of the {others} can be told from it."
-    else:
-        close = f"{len(tied)} of the {others}"
-    return f"{lead}, but {close} cannot be told from it."
 
 
 @dataclass(frozen=True)
@@ -59,7 +29,7 @@ class Mistake:
     errors: int
 
     def __str__(self) -> str:
-        true, predicted = self.run.classes[self.true], self.run.classes[self.predicted]
+        true, predicted = (f"“{self.run.class_labels[i]}”" for i in (self.true, self.predicted))
         share = f"{self.count:,} of its {self.errors:,} errors"
         return (
             f"The leader most often takes {true} for {predicted}: "

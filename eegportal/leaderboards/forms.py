@@ -95,7 +95,8 @@ def menus(
     here = address(board)
     datasets = Dataset.objects.ready().in_bulk()
     titles = {each.name: each.title for each in protocols.protocols().values()}
-    labels: dict[str, Mapping[Any, Any]] = {"dataset": datasets, "protocol": titles}
+    tasks = {each["task"]: board.dataset.task_label(each["task"]) for each in (*in_use, here)}
+    labels: dict[str, Mapping[Any, Any]] = {"dataset": datasets, "task": tasks, "protocol": titles}
     found = {}
     for i, part in enumerate(parts):
         before = {name: here[name] for name in parts[:i]}
@@ -119,6 +120,14 @@ def selection(request: HttpRequest) -> Selection:
         problem = error.errors()[0]
         field = str(problem["loc"][0])
         raise InputError(f"{field.capitalize()}: {refusals.cause(problem)}", field) from None
+
+
+def unfolded(request: HttpRequest) -> int | None:
+    """The sweep whose points each have a row."""
+    try:
+        return forms.IntegerField(required=False).clean(request.GET.get("unfold"))
+    except forms.ValidationError as error:
+        raise InputError(f"Unfold: {error.messages[0]}", "unfold") from None
 
 
 def _paper_name(key: str) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property
 from analysis.evaluation.metrics import majority_baseline
 from analysis.evaluation.significance import ALPHA
 from eegportal.leaderboards.boards import Leaderboard, Result, results
+from eegportal.leaderboards.definitions import of_earlier_presets
 from eegportal.leaderboards.standings import Entry, standings
 from eegportal.runs.models import Run
 from eegportal.runs.scores import Score
@@ -16,11 +17,13 @@ from eegportal.runs.scores import Score
 class Row(Result):
     rank: int | None
     p_value: float | None
-    """Against the leader, adjusted. None for the leader and where there was no test."""
+    """For being the best, adjusted. None for the leader and where there was no test."""
     counterpart: Score[float] | None
     """The same configuration's score on the board's counterpart."""
     deleted: int
     """How many of the configuration's runs on the board were deleted."""
+    earlier_definition: bool
+    """Whether its preset has been redefined since."""
 
     @property
     def tied_with_leader(self) -> bool | None:
@@ -69,6 +72,7 @@ class Ranking:
             if each.digest in self.counterparts
         }
         found = results([*(each.pk for each in entries), *others.values()])
+        earlier = of_earlier_presets(found[each.pk].run for each in entries)
         return [
             Row(
                 found[pk].run,
@@ -77,6 +81,7 @@ class Ranking:
                 self.p_values.get(pk),
                 found[others[pk]].scores[self.metric] if pk in others else None,
                 self.standings.deleted[digest],
+                pk in earlier,
             )
             for pk, digest, *_ in entries
         ]

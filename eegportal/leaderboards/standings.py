@@ -1,4 +1,4 @@
-"""A board's configurations in order, and which of them can be told from the leader.
+"""A board's configurations in order, and which of them could be the best.
 
 A live board asks every second, and a finished run's scores never change. So the standings are kept
 until another run succeeds, or one is archived, restored or deleted.
@@ -9,15 +9,15 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 from uuid import UUID
 
+import numpy as np
+
+from analysis.arrays import Floats
 from analysis.evaluation.predictions import Predictions
-from analysis.evaluation.significance import against_leader, paired_p
+from analysis.evaluation.significance import against_best, enough_groups, group_contributions
 from eegportal.jobs.models import Status
 from eegportal.leaderboards.boards import Leaderboard, current, firsts
 from eegportal.leaderboards.deletions import tally
 from eegportal.runs.models import Run, RunQuerySet
-
-MAX_TESTED = 50
-"""How many of the leader's nearest rivals are tested, so that a huge sweep's board stays quick."""
 
 PRECISION = 12
 """Scores that agree to this many decimals differ only by the order of their sums."""
@@ -84,18 +84,21 @@ class Standings:
 
     @cached_property
     def p_values(self) -> dict[int, float]:
-        """By run, against the leader, adjusted for the number of methods on the board."""
+        """By run, for being the best, adjusted for all its rivals. The leader has none."""
         if len(self.ranks) < 2:
             return {}
-        leader, *rivals = self.entries
-        tested = rivals[:MAX_TESTED]
-        raw = [
-            _paired_p(leader.predictions_file, each.predictions_file, self._metric)
-            for each in tested
-        ]
-        # A rival that was not tested still counts, with the p that favours no difference.
-        adjusted = against_leader(raw + [1.0] * (len(rivals) - len(tested)))
-        return {each.pk: float(p) for each, p in zip(tested, adjusted, strict=False)}
+        parts = [_contributions(each.predictions_file, self._metric) for each in self.entries]
+        p_values = against_best(np.array(parts)).tolist()
+        return {each.pk: p for each, p in zip(self.entries[1:], p_values[1:], strict=True)}
+
+    @property
+    def groups(self) -> int:
+        """How many were tested. Only for a board that has entries."""
+        return len(_contributions(self.entries[0].predictions_file, self._metric))
+
+    @property
+    def too_few_groups(self) -> bool:
+        return bool(self.entries) and not enough_groups(self.groups)
 
 
 _kept = lru_cache(maxsize=16)(Standings)
@@ -114,8 +117,8 @@ def predictions(file: str) -> Predictions:
 
 
 @lru_cache(maxsize=2**14)
-def _paired_p(leader_file: str, rival_file: str, metric: str) -> float:
-    return paired_p(predictions(leader_file), predictions(rival_file), metric)
+def _contributions(file: str, metric: str) -> Floats:
+    return group_contributions(predictions(file), metric)
 
 
 def _succeeded(board: Leaderboard) -> RunQuerySet:

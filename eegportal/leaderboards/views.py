@@ -16,8 +16,10 @@ from eegportal.jobs.models import ACTIVE
 from eegportal.leaderboards import charts, export, findings, forms
 from eegportal.leaderboards.boards import Leaderboard
 from eegportal.leaderboards.deletions import again_after_deletion, tally
+from eegportal.leaderboards.folding import folding
 from eegportal.leaderboards.overview import SHADES, Overview
 from eegportal.leaderboards.ranking import Ranking, Row
+from eegportal.leaderboards.verdict import Verdict
 from eegportal.runs.charts import zoom_switch
 from eegportal.runs.models import Run
 from eegportal.ui.choices import switch
@@ -80,7 +82,11 @@ def _board(request: HttpRequest, chosen: Leaderboard, context: Context) -> HttpR
     waiting = [pk for pk, digest in digests.items() if digest not in ranking.standings.by_digest]
     pending = Run.objects.for_lists().filter(pk__in=waiting[:MAX_PENDING]).order_by("-status", "id")
     entries = selection.of(ranking)
-    page = Paginator(entries, PAGE_SIZE).get_page(request.GET.get("page"))
+    folded, unfolded = folding(chosen, ranking.standings), forms.unfolded(request)
+    page = Paginator(folded.shown(entries, unfolded), PAGE_SIZE).get_page(request.GET.get("page"))
+    best_of = {each.pk: folded.best_of[each.pk] for each in page if each.pk in folded.best_of}
+    # Their links hold the whole query.
+    marks = [(pk, each.sweep, len(each.runs), context["url"]) for pk, each in best_of.items()]
     rows = SimpleLazyObject(lambda: ranking.rows(list(page)))
     zoom = zoom_switch(request)
     filtered = bool(selection.paper or selection.author or selection.tag)
@@ -93,7 +99,10 @@ def _board(request: HttpRequest, chosen: Leaderboard, context: Context) -> HttpR
         "filtered": filtered,
         "page": page,
         # Rows and figures are fetched only if no rendering with this fingerprint is in the cache.
-        "fingerprint": ranking.fingerprint(list(page)),
+        "fingerprint": f"{ranking.fingerprint(list(page))}{marks}",
+        "best_of": folded.best_of,
+        "unfolded": unfolded,
+        "matching": len(entries),
         "rows": rows,
         "figures": SimpleLazyObject(lambda: _figures(ranking, [*rows], zoom.value)),
         "zoom": zoom,
@@ -119,7 +128,7 @@ def _findings(ranking: Ranking) -> Context:
     baseline = ranking.baseline[ranking.metric]
     return {
         "leader": leader,
-        "verdict": findings.verdict(ranking),
+        "verdict": Verdict(ranking),
         "noun": findings.metric_noun(ranking.metric),
         "mistake": findings.commonest_mistake(leader.run),
         "gap": findings.gap(ranking),
@@ -132,7 +141,8 @@ def _figures(ranking: Ranking, rows: list[Row], zoom: str) -> Context:
     runs, timed = [row.run for row in first], [row for row in rows if not row.run.external]
     return {
         "charted": len(runs),
-        "classes": runs[0].classes,
+        "classes": runs[0].class_labels,
+        "lettered": runs[0].class_labels != runs[0].classes,
         "scores": charts.scores(ranking, first),
         "roc": charts.roc(runs, zoom),
         "cost": charts.cost(timed, ranking.metric) if timed else None,

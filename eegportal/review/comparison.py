@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.evaluation.metrics import METRICS
-from analysis.evaluation.significance import ALPHA, against_leader, paired_p
+from analysis.evaluation.significance import ALPHA, against_best, group_contributions
 from eegportal.jobs.models import Status
 from eegportal.runs.models import Run
 from eegportal.ui.charts import distinct_series
@@ -58,7 +58,7 @@ class Pair:
     folds: list[float | None]
     """None where the metric is undefined, as in a fold of one class."""
     p: float | None
-    """Corrected for the number of runs compared. None under a protocol that leaks."""
+    """For being the best of the runs compared. None under a protocol that leaks."""
 
     @property
     def record(self) -> tuple[int, int, int]:
@@ -164,8 +164,8 @@ class Comparison:
         others = [run for run in self.runs if run is not base]
         corrected: list[float | None] = [None] * len(others)
         if self.ranked:
-            raw = [paired_p(base.predictions, run.predictions, metric) for run in others]
-            corrected = [float(p) for p in against_leader(raw)]
+            parts = [group_contributions(run.predictions, metric) for run in (base, *others)]
+            corrected = against_best(np.array(parts))[1:].tolist()
         return [
             Pair(
                 run,

@@ -9,7 +9,9 @@ def test_from_the_verdict_to_a_comparison_and_the_overview(signed_in, seeded):
     page = signed_in
     page.goto(f"{seeded.url}/?dataset=1")
     answer = seeded.get("/leaderboard", dataset=1)
-    expect(page.get_by_role("region", name="Verdict")).to_contain_text(answer["verdict"])
+    verdict = page.get_by_role("region", name="Verdict")
+    expect(verdict.get_by_role("link").first).to_have_text(answer["items"][0]["method_name"])
+    expect(verdict).to_contain_text(answer["verdict"].split("accuracy. ")[1].split(" Tied")[0])
     expect(page.locator("#gap")).to_contain_text("Under kfold, accuracy is")
     expect(page.locator("#cost .main-svg").first).to_be_visible()
     assert serious_findings(page) == []

@@ -21,6 +21,7 @@ def finish(user, dataset):
         rows = np.arange(100)
         predicted = np.where(rows < wrong, 1 - TRUE, TRUE)
         group = np.where(rows < 20, rows // 2, rows) if fields.pop("siblings", False) else rows
+        group = group % fields.pop("groups", 100)
         fold = (group if protocol == "grouped" else rows) % 10 + 1
         votes = np.eye(2, dtype=int)[predicted]
         predictions = Predictions(

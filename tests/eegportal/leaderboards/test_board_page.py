@@ -4,6 +4,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from sklearn.metrics import roc_auc_score, roc_curve
 
+from analysis.readers.folders import bonn
 from eegportal.leaderboards.charts import mean_curve
 from eegportal.methods.catalog import find
 from eegportal.runs.submit import submit
@@ -47,9 +48,19 @@ def test_a_long_board_is_paged_in_no_more_queries(browser_client, finish):
 def test_the_leaders_commonest_mistake_leads_to_its_segments(browser_client, finish):
     run = finish("a", 70)
     page = browser_client.get("/").text
-    assert "takes healthy for ictal: 60 of its 70 errors" in page
+    assert "takes “healthy” for “ictal”: 60 of its 70 errors" in page
     assert f"/review/runs/{run.pk}/segments?true=0&amp;predicted=1" in page
     assert "does not clear that" in page
+
+
+def test_bonns_letters_are_named(browser_client, finish, dataset):
+    dataset.digest, dataset.class_sizes = bonn.DIGEST, [["A", 60], ["E", 40]]
+    dataset.save()
+    finish("a", 5, task="A-E", classes=["A", "E"])
+    page = browser_client.get("/").text
+    assert "A-E: healthy" in page
+    assert "for “E: seizure”" in page
+    assert "E: seizure against A: healthy" in page
 
 
 @pytest.mark.parametrize("path", ["/", "/overview"])
@@ -83,6 +94,7 @@ def test_a_queued_run_becomes_a_ranked_row(browser_client, user, dataset, work):
         ({"seed": "x"}, "Seed: Enter a whole number"),
         ({"protocol": "guess"}, "no protocol “guess”"),
         ({"sort": "luck"}, "Sort: Choose"),
+        ({"unfold": "x"}, "Unfold: Enter a whole number"),
         ({"tag": "\0"}, "Tag: "),
         ({"dataset": 10**30}, "no dataset"),
     ],

@@ -36,7 +36,7 @@ def test_names_and_the_counterpart_are_as_they_are_now(browser_client, finish):
     run.row().update(name="Renamed")
     finish("a", 3, "kfold")
     page = browser_client.get("/").text
-    assert "Renamed has 90.0% accuracy" in page
+    assert page.count(">Renamed</a>") == 2
     assert "97.0%<small>92.0–98.0</small>" in page
 
 

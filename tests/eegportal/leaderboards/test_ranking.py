@@ -1,8 +1,12 @@
+from dataclasses import replace
+from uuid import uuid4
+
+import numpy as np
 import pytest
 from scipy.stats import binomtest
 
 from eegportal.accounts.models import User
-from eegportal.leaderboards import standings
+from eegportal.datasets import files
 
 
 def column(answer, *names):
@@ -22,24 +26,50 @@ def test_running_again_buys_no_rank_and_an_archived_run_has_none(finish, board):
     assert column(board(), "run", "rank") == [(other.pk, 1), (first.pk, 2)]
 
 
-def test_p_is_mcnemars_with_holms_correction_for_all_pairs(finish, board):
-    for slug, wrong in {"best": 2, "close": 6, "far": 14}.items():
+def test_a_rival_that_is_like_another_costs_no_certainty(finish, board):
+    for slug, wrong in {"best": 2, "close": 6, "far": 12}.items():
         finish(slug, wrong)
     assert column(board(), "p_value", "tied_with_leader") == [
         (None, True),
-        (pytest.approx(2 * binomtest(0, 4).pvalue), True),
-        (pytest.approx(3 * binomtest(0, 12).pvalue), False),
+        (pytest.approx(binomtest(0, 4).pvalue), True),
+        (pytest.approx(binomtest(0, 10).pvalue), False),
     ]
 
 
-def test_rivals_that_are_not_tested_still_count_in_the_correction(finish, board, monkeypatch):
-    monkeypatch.setattr(standings, "MAX_TESTED", 1)
-    for slug, wrong in {"best": 0, "second": 10, "third": 30}.items():
-        finish(slug, wrong)
-    assert column(board(), "p_value", "tied_with_leader")[1:] == [
-        (pytest.approx(3 * binomtest(0, 10).pvalue), False),
-        (None, None),
-    ]
+def test_every_row_of_a_long_board_is_tested(finish, board):
+    for wrong in range(60):
+        finish(f"m{wrong}", wrong)
+    tied = [row["tied_with_leader"] for row in board(limit=100)["items"]]
+    assert tied[:6] == [True] * 6
+    assert tied[10:] == [False] * 50
+
+
+@pytest.mark.parametrize(("groups", "few"), [(5, True), (6, False)])
+def test_the_board_says_when_groups_are_too_few(finish, board, browser_client, groups, few):
+    finish("a", 0, groups=groups)
+    finish("b", 60, groups=groups)
+    assert board()["too_few_groups"] is few
+    assert ("Too few groups to tell" if few else "The lead is real") in board()["verdict"]
+    assert ("this board has 5" in browser_client.get("/").text) is few
+
+
+@pytest.mark.parametrize(
+    ("column", "warned"), [("", True), ("recordings", True), ("subjects", False)]
+)
+def test_intervals_are_called_too_narrow_unless_patients_are_named(
+    finish, board, browser_client, dataset, column, warned
+):
+    data = dataset.load()
+    names = {each: np.full(len(data), "") for each in ("subjects", "recordings")}
+    if column:
+        names[column] = np.arange(len(data)).astype(str)
+    data, dataset.key = replace(data, **names), uuid4()
+    files.save(dataset.folder, data)
+    dataset.describe(data)
+    dataset.save()
+    finish("a", 0)
+    assert bool(board()["caveat"]) is warned
+    assert ("too narrow for new patients" in browser_client.get("/").text) is warned
 
 
 @pytest.mark.parametrize("query", [{"paper": "liang"}, {"author": "ada"}, {"tag": "<i>"}])
@@ -84,16 +114,17 @@ def test_a_protocol_that_leaks_ranks_nothing(finish, board, browser_client):
 @pytest.mark.parametrize(
     ("wrong", "verdict"),
     [
-        ([4], "A has 96.0% accuracy, and no other method to be compared with yet."),
-        ([4, 30], "and the lead is real: it beats B by more than chance."),
-        ([4, 30, 40], "and the lead is real: it beats all 2 other methods by more than chance."),
-        ([4, 5, 40], "A leads with 96.0% accuracy, but B cannot be told from it."),
-        ([4, 5, 6, 40], "but 2 of the 3 other methods cannot be told from it."),
-        ([4, 4, 6], "shares the lead with 96.0% accuracy, but none of the 2 other methods can"),
+        ([4], "“A” has 96.0% accuracy. Nothing to compare yet."),
+        ([4, 30], "The lead is real. The other method is behind by more than chance."),
+        ([4, 30, 40, 50], "The lead is real. All 3 other methods are behind"),
+        ([4, 5, 40], "“A” leads with 96.0% accuracy. Too close to call. 1 of the 2 other"),
+        ([4, 5, 6, 40], "could be the best instead. Tied for the lead: “B”, “C”."),
+        ([4, 4, 6], "shares the lead with 96.0% accuracy. Too close to call. Both other"),
+        ([4] * 7, "“D”, “E” and 2 more."),
     ],
 )
 def test_the_verdict_says_whether_the_lead_is_real(finish, board, wrong, verdict):
-    for slug, count in zip("abcd", wrong, strict=False):
+    for slug, count in zip("abcdefg", wrong, strict=False):
         finish(slug, count)
     assert verdict in board()["verdict"]
 

@@ -32,10 +32,11 @@ def test_two_runs_get_mcnemars_test_and_fold_differences_against_the_better(stor
     assert [fold["difference"] for fold in folds] == pytest.approx([-0.8, 0])
 
 
-def test_more_runs_make_the_test_stricter(stored_run, table):
-    tests = table("tests", stored_run([]), stored_run(range(6)), stored_run([1])).json()["items"]
-    assert tests[0]["p"] == pytest.approx(3 * binomtest(0, 6).pvalue)
-    assert tests[0]["distinct"] is False
+def test_more_rivals_make_the_test_stricter(stored_run, table):
+    worst, rivals = stored_run(range(8)), [stored_run([i, i + 10]) for i in range(4)]
+    alone = table("tests", worst, rivals[0]).json()["items"][0]["p"]
+    assert alone == pytest.approx(binomtest(1, 8).pvalue)
+    assert alone < table("tests", worst, *rivals).json()["items"][0]["p"] < 4 * alone
 
 
 def test_disagreements_leave_out_shared_errors_and_put_most_errors_first(stored_run, table):

@@ -145,7 +145,7 @@ def test_every_page_marks_it_and_what_needs_a_method_says_why_not(
         assert browser_client.get(f"/review/datasets/{dataset.pk}/{url}").status_code == 200
     board = api.get("/leaderboard", dataset=dataset.pk, sort="time").json()
     assert [row["run"] for row in board["items"]] == [own, pk]
-    assert board["verdict"].startswith("<b> (external) ")
+    assert board["verdict"].startswith("“<b>” (external) ")
     assert [run["id"] for run in api.get("/runs", external=True).json()["items"]] == [pk]
     assert api.get(f"/runs/{pk}/assignments").status_code == 200
     for refusal in (

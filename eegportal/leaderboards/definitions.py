@@ -1,0 +1,44 @@
+"""Which runs bear a preset's slug, but were made when the preset meant something else."""
+
+from collections.abc import Iterable
+
+from analysis.errors import InputError
+from eegportal.methods import catalog
+from eegportal.runs.models import Run
+from eegportal.sweeps.grid import Grid, Setting
+from eegportal.sweeps.models import Trial
+
+
+def of_earlier_presets(runs: Iterable[Run]) -> set[int]:
+    """Their ids. A sweep's point is compared with today's preset at the same setting."""
+    presets = catalog.built_in()
+    digests = {slug: entry.method.digest for slug, entry in presets.items()}
+    changed = [
+        run
+        for run in runs
+        if run.paper and digests.get(run.method_slug, run.method_digest) != run.method_digest
+    ]
+    trials = Trial.objects.filter(run__method_digest__in={run.method_digest for run in changed})
+    columns = ("method_slug", "run__method_digest", "method_name", "run__method_name", "setting")
+    # A point is renamed only if its sweep changed the method.
+    settings = {
+        (slug, digest): setting
+        for slug, digest, before, after, setting in trials.values_list(*columns)
+        if before != after
+    }
+    return {
+        run.pk
+        for run in changed
+        if (key := (run.method_slug, run.method_digest)) not in settings
+        or _made_otherwise(presets[run.method_slug], settings[key], run.method_digest)
+    }
+
+
+def _made_otherwise(preset: catalog.Entry, setting: Setting, digest: str) -> bool:
+    if not setting:  # Tuned within each fold, so no one setting leads back to the preset.
+        return False
+    try:
+        grid = Grid.of([preset], {key: [value] for key, value in setting.items()})
+        return grid.apply(preset, setting).method.digest != digest
+    except InputError:  # The preset no longer has such a parameter.
+        return True
