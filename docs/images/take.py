@@ -1,6 +1,7 @@
 """Take the tour's pictures again, by following the tour on a portal with the Bonn demo.
 
-Start one in a new home with `make run`, and let the demo's runs finish. Then run
+Start one in a new home with `make run`, and let the demo's runs finish. For papers.png, press
+“Reproduce all” on the Papers page and let that finish too. Then run
 `.venv/bin/python docs/images/take.py SIGN_IN_LINK`. It ends by printing the exported table.
 """
 
@@ -40,6 +41,10 @@ def follow_the_tour(page: Page, link: str) -> None:
     page.get_by_role("button", name="Compare").click()
     page.wait_for_url("**/compare?*")
     save(page, "compare", 900)
+
+    page.get_by_role("link", name="Papers", exact=True).click()
+    page.wait_for_url("**/papers/")
+    save(page, "papers", 1000)
 
     page.goto(board)
     page.get_by_role("link", name="New run").first.click()

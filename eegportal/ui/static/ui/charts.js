@@ -2,6 +2,7 @@
 
 const CONFIG = { displayModeBar: false, showTips: false };
 const SCALES = { svg: 1, png: 3 };
+const FILE_WIDTH = 720;
 const drawn = new Set();
 let plotly;
 
@@ -17,32 +18,68 @@ const loadPlotly = () =>
     document.head.append(element("script", { src, onload, onerror }));
   }));
 
-function resolve(colour) {
+function resolve(colour, colorScheme) {
   const probe = document.body.appendChild(document.createElement("i"));
-  probe.style.color = colour;
+  Object.assign(probe.style, { color: colour, colorScheme });
   const resolved = getComputedStyle(probe).color;
   probe.remove();
   return resolved;
 }
 
-function draw(plot) {
+function figureOf(plot, scheme = "") {
   // Users' text never matches, because the server escapes its parentheses.
-  const { data, layout } = JSON.parse(plot.nextElementSibling.textContent, (_, value) =>
-    typeof value === "string" && /^var\(--[\w-]+\)$/.test(value) ? resolve(value) : value,
+  const figure = JSON.parse(plot.nextElementSibling.textContent, (_, value) =>
+    typeof value === "string" && /^var\(--[\w-]+\)$/.test(value) ? resolve(value, scheme) : value,
   );
-  layout.font.family = getComputedStyle(plot).fontFamily;
+  figure.layout.font.family = getComputedStyle(plot).fontFamily;
+  return figure;
+}
+
+function draw(plot) {
+  const { data, layout } = figureOf(plot);
   layout.width = plot.clientWidth;
   plot.style.minHeight = `${layout.height}px`;
   if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // A drag is a scroll.
   Plotly.react(plot, data, layout, CONFIG);
 }
 
+// As ui.charts.text does, and in lines that fit.
+function lines(text, width) {
+  const line = new RegExp(`\\S.{0,${Math.floor(width / 7)}}(?=\\s|$)|\\S+`, "gu");
+  const found = text.replace(/\s+/g, " ").match(line) ?? [];
+  return found.map((each) => each.replace(/[&<>%$]/g, (sign) => `&#${sign.charCodeAt(0)};`));
+}
+
+// A file stands alone: it is light, wide enough, and says what the page said around the chart.
+function standalone(plot) {
+  const { data, layout, caption } = figureOf(plot, "light");
+  const width = Math.max(plot.layout.width, FILE_WIDTH);
+  const page = [...document.querySelectorAll("h1, .run-head > p")].map((each) => each.textContent);
+  const title = lines(plot.parentElement.ariaLabel, width * 0.75);
+  const below = lines(caption ?? page.join(" · "), width);
+  const room = 26 + 21 * title.length + 16 * below.length + (layout.legend.y >= 1 ? 30 : 0);
+  const text = title.map((each) => `<b>${each}</b>`).join("<br>");
+  const subtitle = { text: below.join("<br>"), font: { size: 12, color: layout.font.color } };
+  const font = { size: 16, color: resolve("var(--text)", "light") };
+  const height = layout.height + room;
+  layout.title = { text, font, subtitle, x: 16 / width, y: 1 - 16 / height, yanchor: "top" };
+  layout.margin.t += room;
+  for (const axis of ["xaxis", "yaxis"]) {
+    if (layout[axis] && plot.layout[axis].autorange === false) {
+      Object.assign(layout[axis], { range: plot.layout[axis].range, autorange: false });
+    }
+  }
+  data.forEach((trace, i) => (trace.visible = plot.data[i].visible));
+  return { data, layout: { ...layout, width, height } };
+}
+
 function download(plot, format) {
   const title = `${document.querySelector("h1")?.textContent ?? ""} ${plot.parentElement.ariaLabel}`;
   const words = title.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ["chart"];
   const filename = [...words.join("-")].slice(-80).join("").replace(/^-/, "");
-  const { width, height } = plot.layout;
-  Plotly.downloadImage(plot, { format, filename, width, height, scale: SCALES[format] });
+  const figure = standalone(plot);
+  const { width, height } = figure.layout;
+  Plotly.downloadImage(figure, { format, filename, width, height, scale: SCALES[format] });
 }
 
 // A cell leads to its segments. The menu has the same links, for the keyboard.
@@ -57,6 +94,13 @@ function linkCells(plot, cells) {
     element("summary", { className: "button quiet", ariaLabel }, "Segments of a cell"),
     element("div", {}, ...cells.map(({ href, label }) => element("a", { href }, label))),
   );
+}
+
+// A point leads to the address in its custom data.
+function linkPoints(plot) {
+  plot.on("plotly_hover", () => plot.classList.add("linked"));
+  plot.on("plotly_unhover", () => plot.classList.remove("linked"));
+  plot.on("plotly_click", ({ points: [{ customdata }] }) => customdata && location.assign(customdata));
 }
 
 function addTools(plot) {
@@ -79,7 +123,8 @@ function addTools(plot) {
   );
   const tools = element("div", { className: "chart-tools" }, reset, ...downloads);
   tools.setAttribute("hx-boost", "false");
-  const { cells } = JSON.parse(plot.nextElementSibling.textContent);
+  const { cells, linked } = JSON.parse(plot.nextElementSibling.textContent);
+  if (linked) linkPoints(plot);
   if (cells) tools.prepend(linkCells(plot, cells));
   plot.parentElement.append(tools);
 }
