@@ -1,6 +1,6 @@
 """A dataset and some runs, so that a new installation has something to show."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import product
 
 from analysis.catalog import baselines
@@ -10,9 +10,12 @@ from analysis.papers import papers
 from eegportal.accounts.models import User
 from eegportal.datasets.bonn import load_bonn
 from eegportal.datasets.create import store
+from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import Priority
 from eegportal.leaderboards.boards import Leaderboard
 from eegportal.methods import catalog
+from eegportal.papers.models import Replication
+from eegportal.papers.reproduction import reproduce
 from eegportal.runs.submit import submit
 
 BONN_TASKS = ("A-B-C-D-E", "AB-CD-E", "ABCD-E")
@@ -28,23 +31,33 @@ def methods() -> list[str]:
 
 def load_demo(owner: User, say: Callable[[str], None]) -> None:
     """Add whatever part of the demo is missing."""
-    runs: list[tuple[tuple[str, str | None], str]]
     try:
         dataset = load_bonn(owner, say)
-        # The baselines take longest, so they come last.
-        newer = [each.slug for each in baselines.presets()]
-        runs = [*product(BONN_BOARDS, methods()), *product(BASELINE_BOARDS, newer)]
     except InputError as error:
         say(f"{error}\nUntil then, the demo uses synthetic signals.")
         data = synthetic.synthetic_dataset()
         details = {"description": synthetic.DESCRIPTION, "synthetic": True}
         dataset = store(owner, synthetic.NAME, data, **details)
-        runs = [(("grouped", None), slug) for slug in methods()]
+        queued = _queue(owner, dataset, [("grouped", None)], methods())
+    else:
+        queued = _queue(owner, dataset, BONN_BOARDS[:1], methods())
+        # Only once: bringing the papers up to date after an upgrade is the team's choice.
+        if not Replication.objects.filter(dataset=dataset).exists():
+            queued += len(reproduce(owner, papers().values(), headlines_only=True))
+        queued += _queue(owner, dataset, BONN_BOARDS[1:], methods())
+        # The baselines take longest, so they come last.
+        queued += _queue(owner, dataset, BASELINE_BOARDS, [p.slug for p in baselines.presets()])
+    if queued:
+        say(f"Queued {queued} demo runs on “{dataset}”.")
 
+
+def _queue(
+    owner: User, dataset: Dataset, boards: Iterable[tuple[str, str | None]], slugs: list[str]
+) -> int:
+    """Run each method on each board that lacks it. Returns how many runs that makes."""
     queued = 0
-    for (protocol, task), slug in runs:
+    for (protocol, task), slug in product(boards, slugs):
         if not Leaderboard.of(dataset, task, protocol).runs().filter(method_slug=slug).exists():
             submit(owner, dataset, catalog.find(slug), task, protocol, priority=Priority.BATCH)
             queued += 1
-    if queued:
-        say(f"Queued {queued} demo runs on “{dataset}”.")
+    return queued

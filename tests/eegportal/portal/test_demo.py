@@ -1,9 +1,11 @@
 import pytest
 
+from analysis.papers import papers
 from analysis.readers.folders.bonn import CITATION
 from eegportal.datasets import bonn
 from eegportal.datasets.download import DownloadError
 from eegportal.datasets.models import Dataset
+from eegportal.papers.models import Replication
 from eegportal.portal import demo
 from eegportal.runs.models import Run
 from tests.support import shared_path
@@ -20,8 +22,14 @@ def test_bonn_is_cited_once_and_its_boards_are_queued_in_order(user, settings):
     assert CITATION in load(user)
     assert load(user) == ""
     assert Dataset.objects.get().segments == 500
-    runs = Run.objects.order_by("id")
-    assert list(runs.values_list("protocol", "task", "method_slug")[30:]) == [
+    jobs = sorted([*Run.objects.all(), *Replication.objects.all()], key=lambda job: job.created_at)
+    assert [(job.protocol, job.task, job.method_slug) for job in jobs[:5]] == [
+        ("grouped", "A-B-C-D-E", paper.presets[0].slug) for paper in papers().values()
+    ]
+    assert [(job.paper, job.method_slug) for job in jobs if isinstance(job, Replication)] == [
+        (key, paper.headline.preset.slug) for key, paper in papers().items()
+    ]
+    assert [(job.protocol, job.task, job.method_slug) for job in jobs[-16:]] == [
         (protocol, task, slug)
         for protocol, task in (
             ("grouped", "A-B-C-D-E"),
@@ -31,12 +39,14 @@ def test_bonn_is_cited_once_and_its_boards_are_queued_in_order(user, settings):
         )
         for slug in ("extra-trees", "gradient-boosting", "minirocket-ridge", "ensemble")
     ]
-    assert list(runs.values_list("protocol", "task", "paper")[:30]) == [
-        (protocol, task, paper)
+    runs = list(Run.objects.values_list("protocol", "task", "method_slug"))
+    assert len(runs) == len(set(runs))
+    assert set(runs) >= {
+        (protocol, task, paper.presets[0].slug)
         for protocol in ("grouped", "kfold")
         for task in ("A-B-C-D-E", "AB-CD-E", "ABCD-E")
-        for paper in ("zamir", "liang", "ozer", "kabir", "arif")
-    ]
+        for paper in papers().values()
+    }
 
 
 @pytest.mark.parametrize(
