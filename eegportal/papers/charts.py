@@ -101,8 +101,8 @@ def published_against_ours(found: Sequence[Reproduction], corner: bool) -> chart
     diagonal = {"type": "line", "x0": low, "y0": low, "x1": high, "y1": high}
     diagonal["line"] = {"color": charts.token("edge"), "width": 1}
     sides = [
-        {"text": text, "x": x, "y": 1 - x, "xref": "paper", "yref": "paper", "showarrow": False}
-        for text, x in (("Ours is higher", 0.03), ("Ours is lower", 0.97))
+        {"text": text, "x": x, "y": y, "xref": "paper", "yref": "paper", "showarrow": False}
+        for text, x, y in (("Ours is higher", 0.03, 0.99), ("Ours is lower", 0.9, 0.01))
     ]
     figure = charts.figure(
         traces,
@@ -126,25 +126,27 @@ def _steps(reproduction: Reproduction, shift: float, alone: bool) -> list[dict[s
     colour = charts.paper_colour(paper.key)
     shown = [(i, s, s.estimate) for i, s in enumerate(reproduction.steps) if s.estimate]
     points = {
-        "name": charts.text(f"{paper.label}, {claim.task}"),
+        "name": charts.text(paper.label),
         "legendgroup": paper.key,
         "x": [place + shift for place, _, _ in shown],
         **_spread([(claim, estimate) for _, _, estimate in shown], colour, 1),
         "mode": "markers+text" if alone else "markers",
         "marker": {"color": colour, "size": 9},
         "text": [f" {charts.text(step.value)}" for _, step, _ in shown],
-        "textposition": "top right",
         "textfont": {"color": charts.token("text"), "size": 13},
         "hovertext": [charts.text(f"{paper.label}, {s.title}: {s.value}") for _, s, _ in shown],
         "hoverinfo": "text",
         "customdata": [(step.figure or reproduction.headline.ours).url for _, step, _ in shown],
     }
+    rising = [before < after for before, after in pairwise(points["y"])]
+    points["textposition"] = ["bottom right" if each else "top right" for each in (*rising, False)]
     stand_in = reproduction.step_preset != claim.preset
     lines = [
         {"x": x, "y": y, "mode": "lines", "legendgroup": paper.key, "showlegend": False}
         | {"line": {"color": colour, "width": 2, "dash": "dot" if stand_in and i == 1 else "solid"}}
         | {"hoverinfo": "skip"}
         for i, (x, y) in enumerate(zip(pairwise(points["x"]), pairwise(points["y"]), strict=True))
+        if shown[i + 1][0] == shown[i][0] + 1  # No line crosses a step that is not computed.
     ]
     return [*lines, points]
 
@@ -191,7 +193,8 @@ def steps(found: Sequence[Reproduction]) -> charts.Figure | None:
         ),
         yaxis=charts.axis("Accuracy", ticksuffix="%", fixedrange=True),
     )
-    caption = "Bars span 95% of our seeds, and under 10-fold the 95% interval of one run."
+    caption = "" if alone else "Each paper has its own task. "
+    caption += "Bars span 95% of our seeds, or one run's 95% interval."
     if any(each.step_preset != each.headline.claim.preset for each in found):
-        caption += " Dotted: the method needs test labels, so a variant that does not takes over."
+        caption += " Dotted: a variant that needs no test labels takes over."
     return figure | {"linked": True, "caption": caption}
