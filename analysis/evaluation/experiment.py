@@ -186,11 +186,13 @@ def _name(fold: Fold, board: Board) -> str:
 
 
 def _collect(board: Board, decisions: list[Decisions]) -> Predictions:
-    by_window = np.concatenate([each.by_window for each in decisions])
+    # Folds that tune the window may differ in how many a segment has.
+    classes = np.arange(len(board.task.groups))
+    votes = [(each.by_window[:, :, None] == classes).sum(axis=1) for each in decisions]
     predictions = board.predictions(
         predicted=np.concatenate([each.predicted for each in decisions]),
         scores=np.concatenate([each.scores for each in decisions]),
-        votes=(by_window[:, :, None] == np.arange(len(board.task.groups))).sum(axis=1),
+        votes=np.concatenate(votes),
     )
     if not (finite := np.isfinite(predictions.scores).all(axis=1)).all():
         name = predictions.segment[finite.argmin()]
