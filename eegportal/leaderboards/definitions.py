@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 
 from analysis.errors import InputError
+from analysis.methods.method import Setting
 from eegportal.methods import catalog
 from eegportal.runs.models import Run
-from eegportal.sweeps.grid import Grid, Setting
+from eegportal.sweeps.grid import Grid
 from eegportal.sweeps.models import Trial
 
 

@@ -38,8 +38,9 @@ def test_a_long_board_is_paged_in_no_more_queries(browser_client, finish):
         return [row.rank for row in response.context["rows"]], len(queries)
 
     finish("first", 0)
+    finish("second", 1)
     _, few = visit()
-    for wrong in range(1, 27):
+    for wrong in range(2, 27):
         finish(f"m{wrong}", wrong)
     assert visit() == (list(range(1, 26)), few)
     assert visit(page=2) == ([26, 27], few)
@@ -58,9 +59,9 @@ def test_bonns_letters_are_named(browser_client, finish, dataset):
     dataset.save()
     finish("a", 5, task="A-E", classes=["A", "E"])
     page = browser_client.get("/").text
-    assert "A-E: healthy" in page
+    assert "A-E: eyes open, seizure" in page
     assert "for “E: seizure”" in page
-    assert "E: seizure against A: healthy" in page
+    assert "E: seizure against A: eyes open" in page
 
 
 @pytest.mark.parametrize("path", ["/", "/overview"])
