@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
+from analysis.arrays import Array, Floats, Ints
 from analysis.components.compiled import njit
 
 MOST_FLIPS, FEWEST_FLIPS = 2**12, 2**10
@@ -66,7 +66,7 @@ def _flipped_sums(contributions: Floats, flips: int) -> Floats:
     return sums
 
 
-def _signs(flips: int) -> Iterator[Ints]:
+def _signs(flips: int) -> Iterator[Array]:
     source = np.random.PCG64(0)  # Its raw stream is the same in every version of NumPy.
     while True:
         octets = source.random_raw(flips * BLOCK // 64).astype("<u8").view(np.uint8)
