@@ -6,7 +6,8 @@ from typing import Any
 
 from django.urls import reverse
 
-from analysis.papers.claims import MARGIN, Claim, Estimate
+from analysis.papers.claims import ACCURACY, MARGIN, Claim, Estimate
+from analysis.papers.paper import Paper
 from eegportal.papers.claim_tables import anchored
 from eegportal.papers.comparisons import Comparison
 from eegportal.papers.reproduction import Reproduction
@@ -15,13 +16,18 @@ from eegportal.ui.templatetags.ui import task_label
 
 HEIGHT = 480
 BAND = 100 * MARGIN
-CORNER = 80
+CORNER = 70
 STEP_TITLES = ("Published", "Its own<br>protocol", "10-fold", "Grouped<br>10-fold")
 LEGEND = {
     "orientation": "h",
     "font": {"color": charts.token("text")},
     **{"x": 0.5, "xanchor": "center", "y": 0, "yanchor": "bottom", "yref": "container"},
 }
+
+
+def _name(paper: Paper) -> str:
+    """The first author alone, so that a legend fits on one line."""
+    return charts.text(paper.label.split()[0])
 
 
 def _percent(claim: Claim, value: float) -> float:
@@ -65,7 +71,7 @@ def _claims(reproduction: Reproduction, headline: bool) -> dict[str, Any]:
     ]
     diamond = {"symbol": "diamond", "size": 14, "line": {"color": charts.token("text"), "width": 1}}
     return {
-        "name": charts.text(paper.label),
+        "name": _name(paper),
         "legendgroup": paper.key,
         "showlegend": headline,
         "x": [_percent(each.claim, float(each.claim.published)) for _, each, _ in shown],
@@ -90,7 +96,7 @@ def published_against_ours(found: Sequence[Reproduction], corner: bool) -> chart
         for each in traces
         for x, y, below in zip(each["x"], each["y"], each["error_y"]["arrayminus"], strict=True)
     )
-    start = CORNER if corner else min(lowest - BAND, CORNER)
+    start = CORNER if corner else min(lowest - BAND, 90)
     look = {"range": [start, 100 + (100 - start) / 25], "ticksuffix": "%", "nticks": 7}
     low, high = -100, 200
     band = {
@@ -126,7 +132,7 @@ def _steps(reproduction: Reproduction, shift: float, alone: bool) -> list[dict[s
     colour = charts.paper_colour(paper.key)
     shown = [(i, s, s.estimate) for i, s in enumerate(reproduction.steps) if s.estimate]
     points = {
-        "name": charts.text(paper.label),
+        "name": _name(paper),
         "legendgroup": paper.key,
         "x": [place + shift for place, _, _ in shown],
         **_spread([(claim, estimate) for _, _, estimate in shown], colour, 1),
@@ -162,8 +168,8 @@ def _last_values(found: Sequence[Reproduction], room: float) -> list[dict[str, A
     for height, value, paper in sorted(ends, key=lambda end: -end[0]):
         above = min(height, above - room)
         labels.append(
-            {"text": f"<b>{charts.text(value)}</b> {charts.text(paper.label.split()[0])}"}
-            | {"x": len(STEP_TITLES) - 0.85, "y": above, "xanchor": "left", "showarrow": False}
+            {"text": f"<b>{charts.text(value)}</b> {_name(paper)}"}
+            | {"x": len(STEP_TITLES) - 0.8, "y": above, "xanchor": "left", "showarrow": False}
             | {"font": {"color": charts.paper_colour(paper.key)}}
         )
     return labels
@@ -179,10 +185,10 @@ def steps(found: Sequence[Reproduction]) -> charts.Figure | None:
     figure = charts.figure(
         traces,
         HEIGHT,
-        showlegend=not alone,
+        showlegend=not alone and not all(each.steps[-1].estimate for each in found),
         legend=LEGEND,
-        margin={"l": 12, "r": 12 if alone else 84, "t": 8, "b": 8},
-        annotations=[] if alone else _last_values(found, (max(heights) - min(heights)) / 19),
+        margin={"l": 12, "r": 12 if alone else 92, "t": 8, "b": 8},
+        annotations=[] if alone else _last_values(found, (max(heights) - min(heights)) / 21),
         xaxis=charts.axis(
             tickvals=list(range(len(STEP_TITLES))),
             ticktext=STEP_TITLES,
@@ -195,6 +201,9 @@ def steps(found: Sequence[Reproduction]) -> charts.Figure | None:
     )
     caption = "" if alone else "Each paper has its own task. "
     caption += "Bars span 95% of our seeds, or one run's 95% interval."
+    for each in found:
+        if (measure := each.headline.claim.measure.name) != ACCURACY.name:
+            caption += f" {each}: {measure.lower()}."
     if any(each.step_preset != each.headline.claim.preset for each in found):
         caption += " Dotted: a variant that needs no test labels takes over."
     return figure | {"linked": True, "caption": caption}

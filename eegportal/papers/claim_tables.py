@@ -11,6 +11,8 @@ from eegportal.papers.reproduction import Reproduction
 
 FEW = 30
 """Up to so many claims, all tables start open."""
+SCATTERED = 4
+"""So few claims in more tables than this are listed as one."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ def claim_tables(reproduction: Reproduction, kind: Kind) -> list[ClaimTable]:
         if each.claim.kind == kind:
             groups[re.sub(r"^Tables (\d+).*", r"Table \1", each.claim.table)].append((anchor, each))
     few = len(reproduction.comparisons) <= FEW
+    if few and len(groups) > SCATTERED:
+        return [ClaimTable("All tables", [row for rows in groups.values() for row in rows], True)]
     return [
         ClaimTable(name, groups[name], few or "headline" in dict(groups[name]))
         for name in sorted(groups, key=lambda name: (not name.startswith("Table"), len(name), name))

@@ -33,7 +33,7 @@ def _standing(request: HttpRequest, found: list[Reproduction]) -> dict[str, Any]
     """The charts of some papers, and how far their claims are computed."""
     zoom = switch(request, "zoom", {"all": "All", "corner": f"Above {charts.CORNER}%"})
     results = [each for paper in found for each in paper.results if each.claim.preset]
-    context = {
+    context: dict[str, Any] = {
         "rule": RULE,
         "bonn": found[0].dataset,
         "zoom": zoom,

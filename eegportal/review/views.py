@@ -59,7 +59,12 @@ def _side_by_side(request: HttpRequest, comparison: Comparison) -> dict[str, Any
         matrix = run_charts.confusion(
             run.report["confusion"], run.class_labels, unit.value == "percent", link
         )
-        matrix["layout"]["height"] = 260
+        layout = matrix["layout"]
+        layout["height"] = 260
+        # So small a matrix has room only for the columns' short labels.
+        layout["yaxis"] |= {
+            k: v for k, v in layout["xaxis"].items() if k in ("tickvals", "ticktext")
+        }
         without = [pk for pk in ids if pk != run.pk] if len(ids) > FEWEST else None
         entries.append({"run": run, "label": label(run), "matrix": matrix, "without": without})
     board = {field: getattr(runs[0], field) for field in BOARD}
