@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import median
 from typing import Literal
@@ -104,3 +105,16 @@ def score(
 
 def _number(value: float) -> float | None:
     return None if math.isnan(value) else float(value)
+
+
+def on_seconds(intervals: Iterable[Interval], start: float, end: float) -> list[Interval]:
+    """As a mask at 1 Hz between two whole seconds holds them, which is how SzCORE scores."""
+    found: list[Interval] = []
+    for onset, stop in sorted(intervals):
+        # The allowance keeps a whole second that arrives as 2.9999999 from losing one.
+        onset, stop = max(start, math.floor(onset + 1e-6)), min(end, math.floor(stop + 1e-6))
+        if found and onset <= found[-1][1]:
+            found[-1] = (found[-1][0], max(stop, found[-1][1]))
+        elif onset < stop:
+            found.append((onset, stop))
+    return found

@@ -13,6 +13,7 @@ from sklearn.utils.validation import has_fit_parameter
 
 from analysis.components import registry
 from analysis.errors import InputError
+from analysis.methods.detection import Detection
 
 MAX_CANDIDATES = 1000
 
@@ -126,6 +127,9 @@ class Method(BaseModel):
     extractors: list[ExtractorStep] = Field(min_length=1, max_length=12)
     reducer: ReducerStep | None = None
     classifier: ClassifierStep
+    detection: Detection | None = Field(
+        default=None, description="How it scans whole recordings. Segments need none."
+    )
     tuning: list[Tuned] = Field(
         default=[],
         description="Every combination is tried on inner folds, and the most accurate is fitted.",
@@ -222,8 +226,9 @@ class Method(BaseModel):
         return digest_of(self._dump(lambda step: step.identity))
 
     def _dump(self, of: Callable[[Step], dict[str, Any]]) -> dict[str, Any]:
-        # An empty `tuning` is left out, so that methods from before it keep their digests.
-        return self.model_dump(mode="json", exclude=None if self.tuning else {"tuning"}) | {
+        # Left out when they are empty, so that methods from before them keep their digests.
+        absent = {name for name in ("tuning", "detection") if not getattr(self, name)}
+        return self.model_dump(mode="json", exclude=absent) | {
             "extractors": [of(step) for step in self.extractors],
             "reducer": of(self.reducer) if self.reducer else None,
             "classifier": of(self.classifier),

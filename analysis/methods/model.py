@@ -77,6 +77,14 @@ class FeatureModel:
         reduced = self.reducer.get_feature_names_out(names)
         return insights_of(self.reducer, names) + insights_of(self.classifier, reduced)
 
+    def scores(self, features: Floats) -> Floats:
+        """(segments, classes), without the second pass that `decide` may need for its labels."""
+        segments, windows, width = features.shape
+        table = features.reshape(-1, width)
+        if self.reducer is not None:
+            table = self.reducer.transform(table)
+        return class_scores(self.classifier, table).reshape(segments, windows, -1).mean(axis=1)
+
     def decide(self, features: Floats) -> Decisions:
         segments, windows, width = features.shape
         table = features.reshape(-1, width)

@@ -1,0 +1,162 @@
+"""Fitting a detector and choosing its threshold. Nothing here sees more than it is trained on."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from analysis.arrays import Floats, Ints
+from analysis.detection import thresholds
+from analysis.detection.features import FeatureTables
+from analysis.detection.protocols import Piece, Unit, can_train
+from analysis.detection.windows import neighbour_mean, shape_of, share_within
+from analysis.errors import InputError
+from analysis.methods.detection import Detection
+from analysis.methods.model import FeatureModel
+
+SEIZURE_SHARE = 0.5
+"""A window is a seizure's if so much of it lies in one. Training leaves out those with less."""
+LEAST_WINDOWS = 2
+INNER_FOLDS = 3
+ENOUGH_HOURS = 100
+"""No further training subjects are held out once so much, with `ENOUGH_SEIZURES`, is scored."""
+ENOUGH_SEIZURES = 20
+GROUP_SECONDS = 60
+"""With too few subjects, a method that splits its rows keeps together so much of a recording."""
+SCORED_AT_ONCE = 4096
+
+
+class TooLittle(InputError):
+    """The training windows lack a class."""
+
+
+@dataclass(frozen=True)
+class Trained:
+    model: FeatureModel
+    threshold: float
+    chosen: str
+    """How the threshold came about, to follow "The threshold was"."""
+
+    @classmethod
+    def on(
+        cls,
+        units: Sequence[Unit],
+        tables: FeatureTables,
+        seed: int,
+        on_progress: Callable[[float], None] = lambda done: None,
+    ) -> Self:
+        model = fit([piece for unit in units for piece in unit], tables, seed)
+        return cls(model, *_threshold(units, tables, seed, on_progress))
+
+
+def fit(pieces: Sequence[Piece], tables: FeatureTables, seed: int) -> FeatureModel:
+    """To the seizure windows and a seeded sample of background, within the limit on rows."""
+    settings, found = tables.settings, []
+    for number, piece in enumerate(pieces):
+        windows = tables.windows(piece.recording)
+        share = share_within(windows.covered, piece.recording.seizures)
+        held = piece.holds(windows, seed, margin=1.5 * settings.window + 2 * settings.context)
+        clear = (share == 0) | (share >= SEIZURE_SHARE)
+        rows = np.flatnonzero(held & clear & tables.usable(piece.recording))
+        minute = windows.covered[rows, 0] // GROUP_SECONDS
+        columns = (np.full(len(rows), number), rows, share[rows] > 0, minute)
+        found.append(np.column_stack(columns).astype(np.int32))
+    candidates = np.concatenate(found)
+    drawn = _draw(candidates[:, 2], _room(tables, pieces[0]), settings, seed)
+    numbers, rows, y, minutes = candidates[drawn].astype(np.intp).T
+    features = np.concatenate(
+        [tables.rows(pieces[i].recording, rows[numbers == i]) for i in np.unique(numbers)]
+    )
+    _, groups = np.unique([each.recording.subject for each in pieces], return_inverse=True)
+    groups = groups[numbers]
+    if min(len(np.unique(groups[y == label])) for label in (0, 1)) < INNER_FOLDS:
+        _, groups = np.unique(numbers * (minutes.max() + 1) + minutes, return_inverse=True)
+    return FeatureModel(tables.method, features, y, groups, seed)
+
+
+def _room(tables: FeatureTables, piece: Piece) -> int | None:
+    """How many windows the method can be trained on."""
+    method, (width, _) = tables.method, shape_of(tables.settings, piece.recording.sampling_rate)
+    return method.max_rows and method.max_rows // (width // (method.window or width))
+
+
+def _draw(labels: Ints, room: int | None, settings: Detection, seed: int) -> Ints:
+    background, seizure = (np.flatnonzero(labels == label) for label in (0, 1))
+    for name, rows in {"seizure": seizure, "background": background}.items():
+        if len(rows) < LEAST_WINDOWS:
+            raise TooLittle(
+                f"Training has {len(rows)} {name} windows of {settings.window:g} s with a signal, "
+                f"and needs {LEAST_WINDOWS}. Try a shorter window."
+            )
+    seizures, others = len(seizure), min(len(background), settings.background)
+    if room:
+        seizures = min(seizures, max(room // 2, room - others))
+        others = min(others, room - seizures)
+    random = np.random.default_rng(seed)
+    drawn = [random.choice(seizure, seizures, False), random.choice(background, others, False)]
+    return np.sort(np.concatenate(drawn))
+
+
+def window_scores(
+    model: FeatureModel, piece: Piece, tables: FeatureTables, seed: int
+) -> tuple[Ints, Floats]:
+    """The piece's windows and their seizure scores, which are NaN where there is no signal."""
+    rows = np.flatnonzero(piece.holds(tables.windows(piece.recording), seed))
+    scores = np.full(len(rows), np.nan)
+    usable = np.flatnonzero(tables.usable(piece.recording)[rows])
+    for first in range(0, len(usable), SCORED_AT_ONCE):
+        batch = usable[first : first + SCORED_AT_ONCE]
+        scores[batch] = model.scores(tables.rows(piece.recording, rows[batch]))[:, 1]
+    return rows, scores
+
+
+def smooth(scores: Floats, parts: Ints, settings: Detection) -> Floats:
+    return neighbour_mean(scores, parts, int(settings.smoothing / settings.step / 2))
+
+
+def _threshold(
+    units: Sequence[Unit], tables: FeatureTables, seed: int, on_progress: Callable[[float], None]
+) -> tuple[float, str]:
+    settings = tables.settings
+    if settings.threshold is not None:
+        return settings.threshold, "given"
+    counted: dict[str, Floats] = defaultdict(lambda: np.zeros((len(thresholds.THRESHOLDS), 4)))
+    seizures = days = 0.0
+    for number, (train, held_out) in enumerate(_inner_splits(units, seed), start=1):
+        on_progress(number / (INNER_FOLDS + 1))
+        try:
+            model = fit(train, tables, seed)
+        except TooLittle:
+            continue
+        for piece in held_out:
+            on_progress(number / (INNER_FOLDS + 1))
+            windows = tables.windows(piece.recording)
+            rows, scores = window_scores(model, piece, tables, seed)
+            smoothed = smooth(scores, windows.stretch[rows], settings)
+            table = np.column_stack([windows.spoken[rows], smoothed])
+            counted[piece.recording.subject] += thresholds.counts(
+                piece, table, settings.min_duration
+            )
+        seizures, _, _, days = sum(each[0] for each in counted.values())
+        if seizures >= ENOUGH_SEIZURES and 24 * days >= ENOUGH_HOURS:
+            break
+    if not seizures:
+        return thresholds.DEFAULT, "left at its default, as no seizure could be held out"
+    rate = settings.false_alarms_per_day
+    aim = "event F1" if rate is None else f"{rate:g} false alarms a day"
+    evidence = f"{24 * days:,.1f} held-out training hours with {seizures:,.0f} seizures"
+    return thresholds.choose(counted.values(), rate), f"chosen for {aim} on {evidence}"
+
+
+def _inner_splits(units: Sequence[Unit], seed: int) -> Iterator[tuple[list[Piece], list[Piece]]]:
+    """The units with seizures are dealt out first, so that every split has its share."""
+    shuffled = [units[i] for i in np.random.default_rng(seed).permutation(len(units))]
+    shuffled.sort(key=lambda unit: not any(piece.seizure_seconds for piece in unit))
+    for held in range(min(INNER_FOLDS, len(units))):
+        sides: tuple[list[Piece], list[Piece]] = ([], [])
+        for place, unit in enumerate(shuffled):
+            sides[place % INNER_FOLDS == held].extend(unit)
+        if can_train(sides[0]):
+            yield sides
