@@ -54,4 +54,16 @@ def presets() -> tuple[Preset, ...]:
             "chosen on Bonn, so its scores there may be optimistic.",
             Method.of(extractors=[*SEGMENT, "four-windows", "raw"], classifier="mean-ensemble"),
         ),
+        Preset(
+            "detector",
+            "Rhythms in context",
+            "For whole recordings: band powers and rhythmicity below 30 Hz, in each window and "
+            "in its neighbours, under a strongly penalised logistic regression. A linear model "
+            "of logarithms carries over to another amplifier better than trees do.",
+            Method.of(
+                extractors=["rhythms"],
+                classifier={"name": "mlr", "params": {"ridge": 100}},
+                detection={"context": 8},
+            ),
+        ),
     )
