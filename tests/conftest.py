@@ -120,3 +120,39 @@ def team_environment(postgres, redis):
 def either_environment(request):
     """SQLite with the file transport, and then PostgreSQL with Redis."""
     return request.getfixturevalue("team_environment") if request.param == "team" else {}
+
+
+@pytest.fixture
+def corpus(user):
+    """A small synthetic corpus, stored: four subjects with three recordings of five minutes."""
+    from analysis.data import synthetic_corpus as synthetic
+    from eegportal.datasets.create import store_corpus
+
+    made = synthetic.synthetic_corpus(subjects=4, minutes=5, channels=3)
+    return store_corpus(user, synthetic.NAME, made, synthetic=True)
+
+
+@pytest.fixture
+def detect(user, work):
+    """Makes a finished run on a corpus. Keywords are the detector's settings."""
+    from dataclasses import replace
+
+    from analysis.detection.experiment import CorpusBoard
+    from analysis.methods.detection import Detection
+    from eegportal.jobs.models import Priority
+    from eegportal.methods import catalog
+    from eegportal.runs.submit import draft_detector, enqueue
+
+    def finished(dataset, method="liang-lda", protocol=None, train_on=None, **settings):
+        entry = catalog.find(method)
+        if settings:
+            tuned = entry.method.model_copy(update={"detection": Detection(**settings)})
+            entry = replace(entry, method=tuned)
+        board = CorpusBoard.plan(dataset.corpus(), protocol, 0, train_on and train_on.corpus())
+        [run] = enqueue(user, [draft_detector(dataset, entry, board, train_on)], Priority.BATCH)
+        work()
+        run.refresh_from_db()
+        assert run.status == "succeeded", run.error
+        return run
+
+    return finished

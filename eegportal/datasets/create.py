@@ -8,6 +8,7 @@ from django.core.files import File
 from django.db import transaction
 
 from analysis.data import dataset as arrays
+from analysis.data.corpus import Corpus
 from analysis.errors import InputError
 from eegportal.accounts.models import User
 from eegportal.datasets import acts, files, uploads
@@ -61,4 +62,16 @@ def store(user: User, name: str, data: arrays.Dataset, **details: Any) -> Datase
     with files.removed_on_error(dataset.folder):
         files.save(dataset.folder, data)
         dataset.publish(data)
+    return dataset.same_as or dataset
+
+
+def store_corpus(user: User, name: str, corpus: Corpus, **details: Any) -> Dataset:
+    """As `store`, for whole recordings."""
+    if existing := Dataset.objects.holding(corpus.digest, ""):
+        return existing
+    dataset = Dataset(created_by=user, **details | acts.clean_details(name=name))
+    dataset.remember_key()
+    with files.removed_on_error(dataset.folder):
+        files.save_corpus(dataset.folder, corpus)
+        dataset.publish(dataset.corpus())
     return dataset.same_as or dataset

@@ -6,7 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from analysis.data import corpus_files
 from analysis.data.audit import Audit
+from analysis.data.corpus import Corpus
 from analysis.data.dataset import Dataset
 from eegportal.jobs import storage
 
@@ -40,3 +42,12 @@ def load(folder: str, sampling_rate: float, digest: str) -> Dataset:
         return Dataset(
             signals, sampling_rate=sampling_rate, digest=digest, audited=audit, **columns
         )
+
+
+def save_corpus(folder: str, corpus: Corpus) -> None:
+    corpus_files.save(corpus, lambda name: storage.writing(f"{folder}/{name}"))
+
+
+@lru_cache(maxsize=8)
+def load_corpus(folder: str) -> Corpus:
+    return corpus_files.load(lambda name, *part: storage.read_part(f"{folder}/{name}", *part))

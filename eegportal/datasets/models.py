@@ -1,5 +1,6 @@
 import hashlib
 import uuid
+from dataclasses import asdict
 from functools import partial
 from typing import Self
 
@@ -9,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analysis.data import dataset as arrays
+from analysis.data.corpus import Corpus
 from analysis.errors import InputError
 from analysis.readers import parse
 from analysis.readers.folders import bonn
@@ -54,7 +56,11 @@ class DatasetQuerySet(models.QuerySet["Dataset"]):
 
 
 class Dataset(models.Model):
-    """Segments that never change once they are imported."""
+    """Segments, or a corpus of whole recordings. Neither changes once it is imported."""
+
+    class Kind(models.TextChoices):
+        SEGMENTS = "segments"
+        RECORDINGS = "recordings"
 
     class Status(models.TextChoices):
         IMPORTING = "importing"
@@ -62,6 +68,7 @@ class Dataset(models.Model):
         FAILED = "failed"
 
     name = models.CharField(max_length=200)
+    kind = models.CharField(max_length=10, choices=Kind, default=Kind.SEGMENTS)
     description = models.TextField(blank=True)
     citation = models.TextField(blank=True)
     synthetic = models.BooleanField(default=False)
@@ -79,6 +86,10 @@ class Dataset(models.Model):
     ignored = models.JSONField(default=list)
     notes = models.JSONField(default=list)
     audit = models.JSONField(default=dict)
+    contents = models.JSONField(default=dict)
+    """Of a corpus: its subjects' and channels' names, hours, recordings and seizures."""
+    preparation = models.JSONField(default=dict)
+    """The montage and filters of its import, as `Preparation` names them."""
 
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT)
     created_at = models.DateTimeField(default=timezone.now)
@@ -148,15 +159,33 @@ class Dataset(models.Model):
         """The segments. Their samples are read from disk only as they are used."""
         return files.load(self.folder, self.sampling_rate, self.digest)
 
-    def describe(self, data: arrays.Dataset) -> None:
+    @property
+    def is_corpus(self) -> bool:
+        return self.kind == self.Kind.RECORDINGS
+
+    def corpus(self) -> Corpus:
+        """The recordings. Their samples are fetched only as they are used."""
+        return files.load_corpus(self.folder)
+
+    def describe(self, data: arrays.Dataset | Corpus) -> None:
         self.status = self.Status.READY
         self.digest, self.sampling_rate = data.digest, data.sampling_rate
+        if isinstance(data, Corpus):
+            self.kind, self.preparation = self.Kind.RECORDINGS, asdict(data.preparation)
+            self.contents = {
+                "subjects": list(data.subjects),
+                "channels": data.channels,
+                "hours": data.hours,
+                "recordings": len(data.recordings),
+                "seizures": sum(len(each.seizures) for each in data.recordings),
+            }
+            return
         self.grouping = grouping_of(data)
         self.segments, self.samples = len(data), data.samples
         self.class_sizes = list(data.classes.items())
         self.audit = data.audit.summary(data.labels)
 
-    def publish(self, data: arrays.Dataset) -> None:
+    def publish(self, data: arrays.Dataset | Corpus) -> None:
         """Make ready a dataset whose files are saved, or point it to an earlier copy."""
         self.describe(data)
         earlier = Dataset.objects.holding(self.digest, self.grouping)

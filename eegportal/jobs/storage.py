@@ -57,6 +57,20 @@ def writing(name: str) -> Iterator[IO[bytes]]:
         default_storage.save(name, File(file))
 
 
+def read_part(name: str, offset: int = 0, size: int | None = None) -> bytes:
+    """Some bytes of a file, or all from ``offset`` on. An object store sends no others."""
+    if size == 0:
+        return b""
+    if bucket.in_use():
+        span = f"bytes={offset}-{'' if size is None else offset + size - 1}"
+        store = _store()  # Its client may be shared between threads.
+        found = store.meta.client.get_object(Bucket=store.name, Key=bucket.key(name), Range=span)
+        return bytes(found["Body"].read())
+    with Path(default_storage.path(name)).open("rb") as file:
+        file.seek(offset)
+        return file.read(-1 if size is None else size)
+
+
 def walk(folder: str = "") -> Iterator[str]:
     """The names of all whole files under a folder, which need not exist."""
     try:

@@ -1,5 +1,5 @@
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, Self
@@ -12,6 +12,10 @@ from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.detection import experiment as detection
+from analysis.detection import protocols as corpus_protocols
+from analysis.detection.detections import Detections
+from analysis.detection.report import METRICS as EVENT_METRICS
 from analysis.evaluation.experiment import Board, Result, evaluate
 from analysis.evaluation.metrics import METRICS
 from analysis.evaluation.predictions import Predictions
@@ -32,6 +36,7 @@ LISTED = (
     *("dataset_id", "dataset__name", "dataset__digest", "dataset__synthetic", "dataset__notes"),
     *("task", "protocol", "seed", "classes"),
     *("method_slug", "method_name", "method_digest", "paper"),
+    *("dataset__kind", "train_on_id", *EVENT_METRICS),
     *(*METRICS, "confusion", "seconds", "created_by__username"),
     *("created_at", "started_at", "finished_at"),
 )
@@ -69,6 +74,10 @@ class Run(Job):
     task = models.TextField()
     protocol = models.CharField(max_length=40)
     seed = models.PositiveIntegerField()
+    train_on = models.ForeignKey(
+        Dataset, models.PROTECT, null=True, blank=True, related_name="transfers"
+    )
+    """The other corpus, under the protocol ``transfer``. It is then a part of the board."""
     classes = models.JSONField()
 
     method_slug = models.CharField(max_length=100)
@@ -86,6 +95,12 @@ class Run(Job):
     macro_f1 = models.FloatField(null=True, blank=True, db_index=True)
     kappa = models.FloatField(null=True, blank=True, db_index=True)
     auc = models.FloatField(null=True, blank=True, db_index=True)
+    event_f1 = models.FloatField(null=True, blank=True, db_index=True)
+    event_sensitivity = models.FloatField(null=True, blank=True)
+    event_precision = models.FloatField(null=True, blank=True)
+    false_alarms_per_day = models.FloatField(null=True, blank=True)
+    median_delay = models.FloatField(null=True, blank=True)
+    sample_f1 = models.FloatField(null=True, blank=True)
     intervals = models.JSONField(default=dict)
     confusion = models.JSONField(null=True, blank=True)
     seconds = models.FloatField(null=True, blank=True, db_index=True)
@@ -122,7 +137,8 @@ class Run(Job):
     @property
     def leak(self) -> str:
         """How its protocol lets test labels reach the method. Empty if it does not."""
-        protocol = protocols().get(self.protocol)
+        known = corpus_protocols.PROTOCOLS if self.dataset.is_corpus else protocols()
+        protocol = known.get(self.protocol)
         return protocol.leak if protocol else ""
 
     @property
@@ -149,7 +165,9 @@ class Run(Job):
 
     @property
     def metrics(self) -> dict[str, float | None] | None:
-        return None if self.accuracy is None else {name: getattr(self, name) for name in METRICS}
+        names = EVENT_METRICS if self.dataset.is_corpus else METRICS
+        found = {name: getattr(self, name) for name in names}
+        return found if any(value is not None for value in found.values()) else None
 
     @property
     def report(self) -> dict[str, Any]:
@@ -161,18 +179,34 @@ class Run(Job):
         with default_storage.open(self.predictions_file) as file:
             return Predictions.load(file)
 
+    def detections(self, names: Collection[str] | None = None, windows: bool = True) -> Detections:
+        """What a run on a corpus has in place of `predictions`, for all recordings or for some."""
+        with storage.local_path(self.predictions_file).open("rb") as file:
+            return Detections.load(file, names, windows)
+
     @staticmethod
     def attempt_file(pk: int, lease: UUID | None) -> str:
         """Named by the lease, so that a worker that has lost it cannot replace the winner's."""
         return f"predictions/{pk}-{lease}.npz"
 
     def perform(self, lease: Lease) -> None:
-        board = Board.plan(self.dataset.load(), self.task, self.protocol, self.seed)
         method, cache = Method.of(**self.definition), FeatureCache(self.dataset)
-        result = evaluate(method, board, cache, lease.report)
+        result: Result | detection.Result
+        record: Predictions | Detections
+        if self.dataset.is_corpus:
+            other = self.train_on.corpus() if self.train_on else None
+            planned = detection.CorpusBoard.plan(
+                self.dataset.corpus(), self.protocol, self.seed, other
+            )
+            result = detection.evaluate(method, planned, cache, lease.report)
+            record = result.detections
+        else:
+            board = Board.plan(self.dataset.load(), self.task, self.protocol, self.seed)
+            result = evaluate(method, board, cache, lease.report)
+            record = result.predictions
         name = self.attempt_file(self.pk, self.lease)
         with storage.writing(name) as file:
-            result.predictions.save(file)
+            record.save(file)
         try:
             report = Report(run=self, content=result.report)
             lease.succeed(report, predictions_file=name, **result_fields(result))
@@ -198,6 +232,7 @@ class DeletedRun(models.Model):
     COPIED = (
         *("id", "dataset_id", "task", "protocol", "seed", "external", "status", "accuracy"),
         *("method_slug", "method_name", "method_digest", "created_by_id", "created_at"),
+        *("train_on_id", "event_f1"),
     )
 
     id = models.BigIntegerField(primary_key=True)
@@ -212,6 +247,8 @@ class DeletedRun(models.Model):
     external = models.BooleanField()
     status = models.CharField(max_length=10, choices=Status)
     accuracy = models.FloatField(null=True, blank=True)
+    event_f1 = models.FloatField(null=True, blank=True)
+    train_on = models.ForeignKey(Dataset, models.CASCADE, null=True, blank=True, related_name="+")
 
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField()
@@ -282,15 +319,15 @@ def with_uploads(runs: Iterable[Run]) -> list[Run]:
     return runs
 
 
-def score_fields(result: Result) -> dict[str, Any]:
+def score_fields(result: Result | detection.Result) -> dict[str, Any]:
     report = result.report
     return {
-        **{name: report["metrics"][name] for name in METRICS},
-        "confusion": report["confusion"],
+        **report["metrics"],
+        "confusion": report.get("confusion"),
         "intervals": report["intervals"],
     }
 
 
-def result_fields(result: Result) -> dict[str, Any]:
+def result_fields(result: Result | detection.Result) -> dict[str, Any]:
     timings, cost = result.report["timings"], result.report["cost"]
     return score_fields(result) | {"seconds": sum(timings.values()), "cost": cost}

@@ -1,5 +1,8 @@
 """Submitting a run: the one path that the form, the API and the command line all take."""
 
+from analysis.detection.experiment import TASK, CorpusBoard
+from analysis.detection.features import settings_of
+from analysis.detection.report import CLASSES
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board
 from eegportal.accounts.models import User
@@ -33,6 +36,27 @@ def draft(dataset: Dataset, entry: Entry, board: Board) -> Run:
         paper=entry.paper,
         definition=entry.method.definition,
         method_digest=entry.method.digest,
+    )
+
+
+def draft_detector(
+    dataset: Dataset, entry: Entry, board: CorpusBoard, train_on: Dataset | None = None
+) -> Run:
+    """As `draft`, on a corpus. The detector's settings are written out with the method."""
+    method = entry.method.model_copy(update={"detection": settings_of(entry.method)})
+    board.check(method)
+    return Run(
+        dataset=dataset,
+        task=TASK,
+        protocol=board.protocol.name,
+        seed=board.seed,
+        train_on=train_on,
+        classes=CLASSES,
+        method_slug=entry.slug,
+        method_name=entry.name,
+        paper=entry.paper,
+        definition=method.definition,
+        method_digest=method.digest,
     )
 
 
