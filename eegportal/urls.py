@@ -6,6 +6,7 @@ urlpatterns = [
     path("", include("eegportal.leaderboards.urls")),
     path("runs/", include("eegportal.runs.urls")),
     path("review/", include("eegportal.review.urls")),
+    path("", include("eegportal.viewer.urls")),
     path("sweeps/", include("eegportal.sweeps.urls")),
     path("scans/", include("eegportal.scans.urls")),
     path("datasets/", include("eegportal.datasets.urls")),

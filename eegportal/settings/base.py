@@ -27,6 +27,7 @@ INSTALLED_APPS = [
     "eegportal.scans",
     "eegportal.sweeps",
     "eegportal.review",
+    "eegportal.viewer",
     "eegportal.runs",
     "eegportal.methods",
     "eegportal.datasets",

@@ -27,6 +27,7 @@ PAGES = {
     "runs/<pk>/comments/<comment>/delete": (VIEWER, AUTHOR),
     "runs/<pk>/again": READ,
     "runs/<pk>/predictions.csv": READ,
+    "datasets/<pk>/eeg": READ,
     "review/compare": READ,
     "review/runs/<pk>/segments": READ,
     "review/datasets/<pk>/hard": READ,

@@ -1,0 +1,1 @@
+"""A corpus's EEG, page by page, with its seizures and what runs made of them."""

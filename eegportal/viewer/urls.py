@@ -1,0 +1,8 @@
+from django.urls import path
+
+from eegportal.viewer import views
+
+app_name = "viewer"
+urlpatterns = [
+    path("datasets/<int:pk>/eeg", views.recording, name="recording"),
+]
