@@ -16,6 +16,7 @@ from analysis.errors import InputError
 from eegportal.api import (
     account,
     datasets,
+    events,
     external,
     leaderboard,
     methods,
@@ -53,6 +54,7 @@ api = DocumentedAPI(
 api.add_router("/datasets", datasets.router)
 api.add_router("", methods.router)
 api.add_router("", external.router)
+api.add_router("", events.router)
 api.add_router("/scans", scans.router)
 api.add_router("/runs", runs.router)
 api.add_router("", leaderboard.router)

@@ -93,3 +93,8 @@ class BoardFiles:
     def _signals(self) -> Iterator[list[Any]]:
         for row, name, label, group in self.listed():
             yield [name, label, group, *self.board.dataset.signals[row].tolist()]
+
+
+def credit(dataset: Dataset) -> list[str]:
+    """For the read-me of an archive."""
+    return ["These recordings are synthetic."] if dataset.synthetic else []

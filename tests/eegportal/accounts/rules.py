@@ -109,6 +109,7 @@ API = {
     "runs/<id>/assignments": GET,
     "runs/<id>/features": GET,
     "runs/<id>/bundle": GET,
+    "runs/<id>/events.zip": GET,
     "runs/export": GET,
     "runs/external": {"POST": MEMBER},
     "board": GET,
