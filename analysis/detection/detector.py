@@ -1,30 +1,29 @@
 """A method fitted to a whole dataset, and slid over a channel in bounded memory."""
 
 import time
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.arrays import Floats
 from analysis.components.extractor import split_windows
-from analysis.components.fitting import class_scores
+from analysis.data.corpus import Preparation, Stretches
 from analysis.data.dataset import Dataset
-from analysis.detection.signal import Signal, Stretches
+from analysis.detection.levels import Level, levels
+from analysis.detection.signal import Signal
+from analysis.detection.windows import is_live, slide, spoken_for
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Progress
 from analysis.evaluation.tasks import SEIZURE_NAMES, Task
-from analysis.methods.extraction import BLOCK_SAMPLES, Cache, dataset_features, no_cache
+from analysis.methods.extraction import Cache, dataset_features, no_cache
 from analysis.methods.method import Method
 from analysis.methods.model import FeatureModel
 from analysis.methods.tuning import Candidates
 from analysis.readers.recordings.filters import Conditioner
 
-AMPLITUDE_FACTOR = 2
 RATE_FACTOR = 100
 FITTING_SHARE = 0.4
 
@@ -38,19 +37,44 @@ class Scanned:
     """The window, amplitudes, warnings and timings, as plain JSON."""
 
 
-@dataclass(frozen=True)
-class _Level:
-    offset: float
-    amplitude: float
+def compared(scores: Floats, found: Level, trained: Level) -> dict[str, Any]:
+    """What a report says of how far its scores can be trusted."""
+    warnings = list(found.unlike(trained))
+    if unscored := int(np.isnan(scores[:, 2]).sum()):
+        warnings.append(
+            f"{unscored:,} of {len(scores):,} windows are flat or give a feature no value. "
+            "They have no score, and are in no event."
+        )
+    return {
+        "amplitude": found.amplitude,
+        "training_amplitude": trained.amplitude,
+        "warnings": warnings,
+    }
 
-    @classmethod
-    def typical(cls, batches: list[Floats]) -> Self:
-        return cls(*np.median(np.concatenate(batches), axis=0).tolist())
+
+def too_slow(rate: float, trained: float) -> list[str]:
+    """A warning, if the recording lacks frequencies that the training data had."""
+    if rate >= 0.95 * trained:
+        return []
+    return [
+        f"The recording has nothing above {rate / 2:g} Hz, whereas the training data reaches "
+        f"{trained / 2:g} Hz."
+    ]
 
 
-def _levels(windows: Floats) -> Floats:
-    """(windows, 2): each one's mean and standard deviation."""
-    return np.column_stack([windows.mean(axis=1), windows.std(axis=1)])
+def too_short(needed: float, longest: float) -> InputError:
+    return InputError(
+        f"The method needs {needed:.3g} s without a gap, and the recording has {longest:.3g} s.",
+        "file",
+    )
+
+
+def within_reach(preparation: Preparation, rate: float) -> Preparation:
+    """Without the filters that would remove only what a recording at this rate cannot hold."""
+    idle: dict[str, Any] = {
+        name: None for name in ("lowpass", "notch") if (getattr(preparation, name) or 0) >= rate / 2
+    }
+    return replace(preparation, **idle)
 
 
 def seizure_class(task: Task, name: str = "") -> str:
@@ -74,6 +98,8 @@ class Detector:
     seizure: str
     """One of the task's classes."""
     seed: int = 0
+    preparation: Preparation = field(default_factory=Preparation)
+    """The filters of the dataset's import."""
 
     @cached_property
     def width(self) -> int:
@@ -96,12 +122,8 @@ class Detector:
         """Refuse a channel that cannot be scanned, before anything is computed."""
         self.method.check(self.dataset.samples, self.dataset.sampling_rate)
         longest = max(count for _, count in stretches)
-        if self._resampler(rate).length(longest) < self.width:
-            raise InputError(
-                f"The method needs {self.width / self.dataset.sampling_rate:.3g} s without a gap, "
-                f"and the recording has {float(longest / rate):.3g} s.",
-                "file",
-            )
+        if self._conditioner(rate).length(longest) < self.width:
+            raise too_short(self.width / self.dataset.sampling_rate, float(longest / rate))
 
     def scan(
         self, signal: Signal, cache: Cache = no_cache, progress: Progress = lambda stage, done: None
@@ -114,40 +136,34 @@ class Detector:
         model = self._fit(cache, progress)
         fitted = time.perf_counter()
 
-        resampler, hop = self._resampler(signal.rate), max(1, self.width // 2)
-        rate = float(signal.rate * resampler.ratio)
-        total = sum(resampler.length(count) for _, count in signal.stretches) / hop
-        parts, levels, done = [], [], 0
+        conditioner, hop = self._conditioner(signal.rate), max(1, self.width // 2)
+        rate = float(signal.rate * conditioner.ratio)
+        total = sum(conditioner.length(count) for _, count in signal.stretches) / hop
+        parts, seen, done = [], [], 0
         for onset, blocks in signal.read():
             scores = []
-            for windows in slide(resampler(blocks), self.width, hop):
+            for windows in slide(conditioner(blocks), self.width, hop):
                 progress("Scanning", FITTING_SHARE + (1 - FITTING_SHARE) * done / total)
-                # Resampling leaves rounding errors on a constant.
-                live = np.ptp(windows, axis=1) > 1e-9 * np.abs(windows[:, 0])
+                live = is_live(windows)
                 scores.append(np.full(len(windows), np.nan))
                 if live.any():
                     scores[-1][live] = self._score(model, windows[live])
-                    levels.append(_levels(windows[live]))
+                    seen.append(levels(windows[live]))
                 done += len(windows)
             if scores:
                 values = np.concatenate(scores)
-                edges = np.arange(len(values) + 1) * hop + (self.width - hop) / 2
-                edges[0], edges[-1] = 0, (len(values) - 1) * hop + self.width
-                times = onset + edges / rate
-                parts.append(np.column_stack([times[:-1], times[1:], values]))
+                times = onset + spoken_for(len(values), self.width, hop) / rate
+                parts.append(np.column_stack([times, values]))
         table = np.concatenate(parts)
         if np.isnan(table[:, 2]).all():
             raise InputError("No window could be scored: the channel is flat, or nearly so.")
 
-        found, trained = _Level.typical(levels), self._background_level()
-        report = {
+        report = compared(table, Level.typical(seen), self._background_level()) | {
             "window_seconds": self.width / rate,
-            "amplitude": found.amplitude,
-            "training_amplitude": trained.amplitude,
-            "warnings": list(self._warnings(signal, table, found, trained)),
             "fit_seconds": fitted - started,
             "scan_seconds": time.perf_counter() - fitted,
         }
+        report["warnings"] += too_slow(float(signal.rate), self.dataset.sampling_rate)
         return Scanned(table, report)
 
     def _tune_and_scan(self, signal: Signal, cache: Cache, progress: Progress) -> Scanned:
@@ -164,8 +180,8 @@ class Detector:
         scanned.report["setting"] = choice.setting
         return scanned
 
-    def _resampler(self, rate: Fraction) -> Conditioner:
-        """To within 0.1% of the dataset's rate. Times follow the rate that results."""
+    def _conditioner(self, rate: Fraction) -> Conditioner:
+        """The dataset's filters, and its rate to within 0.1%. Times follow the exact rate."""
         ratio = Fraction(self.dataset.sampling_rate) / rate
         if not 1 / RATE_FACTOR <= ratio <= RATE_FACTOR:
             raise InputError(
@@ -174,7 +190,13 @@ class Detector:
                 "channel",
             )
         near = min(ratio, 1 / ratio).limit_denominator(1000)
-        return Conditioner(rate, resample=float(rate * near if ratio < 1 else rate / near))
+        target = float(rate * near if ratio < 1 else rate / near)
+        filters = within_reach(self.preparation, float(rate))
+        try:
+            return Conditioner(rate, filters.highpass, filters.lowpass, filters.notch, target)
+        except InputError as error:
+            message = f"The channel cannot be prepared as the dataset was. {error}"
+            raise InputError(message, "channel") from error
 
     def _fit(self, cache: Cache, progress: Progress) -> FeatureModel:
         def report(done: float) -> None:
@@ -195,57 +217,13 @@ class Detector:
         table = np.hstack([each.transform(windows) for each in extractors])
         scores, usable = np.full(len(table), np.nan), np.isfinite(table).all(axis=1)
         if usable.any():
-            # Not `decide`, which would classify every window a second time for its label.
-            rows = (
-                table[usable] if model.reducer is None else model.reducer.transform(table[usable])
-            )
             column = self.task.classes.index(self.seizure)
-            scores[usable] = class_scores(model.classifier, rows)[:, column]
+            scores[usable] = model.scores(table[usable, None])[:, column]
         return scores
 
-    def _background_level(self) -> _Level:
+    def _background_level(self) -> Level:
         """Of the training windows that are no seizure."""
         codes = self.task.encode(self.dataset.labels)
         rows = np.flatnonzero((codes >= 0) & (codes != self.task.classes.index(self.seizure)))
         segments = (self.dataset.signals[row : row + 1].astype(float) for row in rows)
-        return _Level.typical([_levels(split_windows(each, self.width)[0]) for each in segments])
-
-    def _warnings(
-        self, signal: Signal, scores: Floats, found: _Level, trained: _Level
-    ) -> Iterator[str]:
-        allowed = trained.amplitude * AMPLITUDE_FACTOR
-        if not trained.amplitude / AMPLITUDE_FACTOR <= found.amplitude <= allowed:
-            yield (
-                "The recording's amplitude is unlike the training data's: a typical window has a "
-                f"standard deviation of {found.amplitude:.4g}, against {trained.amplitude:.4g} "
-                "outside seizures in training. Check the unit, the gain and the montage; the "
-                "scores may mean little."
-            )
-        if abs(found.offset - trained.offset) > allowed:
-            yield (
-                "The recording's baseline is unlike the training data's: a typical window has a "
-                f"mean of {found.offset:.4g}, against {trained.offset:.4g} in training. Features "
-                "such as the mean and the extremes then mislead. Filter the offset out first."
-            )
-        if signal.rate < 0.95 * self.dataset.sampling_rate:
-            yield (
-                f"The recording has nothing above {float(signal.rate) / 2:g} Hz, whereas the "
-                f"training data reaches {self.dataset.sampling_rate / 2:g} Hz."
-            )
-        if unscored := int(np.isnan(scores[:, 2]).sum()):
-            yield (
-                f"{unscored:,} of {len(scores):,} windows are flat or give a feature no value. "
-                "They have no score, and are in no event."
-            )
-
-
-def slide(blocks: Iterable[Floats], width: int, hop: int) -> Iterator[Floats]:
-    """(windows, width) batches of bounded size, a window every ``hop`` ≤ ``width`` samples."""
-    held, batch = np.empty(0), max(1, BLOCK_SAMPLES // width)
-    for block in blocks:
-        held = np.concatenate([held, block])
-        if len(held) >= width:
-            windows = sliding_window_view(held, width)[::hop]
-            for first in range(0, len(windows), batch):
-                yield windows[first : first + batch].copy()
-            held = held[len(windows) * hop :]
+        return Level.typical(levels(split_windows(each, self.width)[0]) for each in segments)

@@ -10,8 +10,8 @@ from typing import Literal
 from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
 
+from analysis.data.corpus import Interval
 from analysis.detection.events import Event
-from analysis.readers.annotations.labels import Interval
 
 # The library's defaults, written out so that no upgrade can change a figure.
 RULES = EventScoring.Parameters(

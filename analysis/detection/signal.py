@@ -15,6 +15,7 @@ from typing import IO
 import numpy as np
 
 from analysis.arrays import Array, Floats
+from analysis.data.corpus import Stretches
 from analysis.errors import InputError
 from analysis.readers.recordings.edf import Recording
 from analysis.readers.recordings.edf_header import Channel
@@ -22,9 +23,6 @@ from analysis.readers.recordings.edf_header import Channel
 FACTOR = 16
 BLOCK = FACTOR * 2**15
 SAMPLE = np.dtype("<f4")
-
-Stretches = list[tuple[float, int]]
-"""The onset in seconds and the number of samples of each part without a gap."""
 
 
 def stretches_of(recording: Recording, channel: Channel) -> Stretches:

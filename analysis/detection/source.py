@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass
 from typing import Self
 
+from analysis.data.corpus import Interval
 from analysis.errors import InputError
 from analysis.readers.annotations.bids import parse_events
 from analysis.readers.annotations.chbmit import parse_summary
 from analysis.readers.annotations.labels import (
     Annotation,
-    Interval,
     SeizureLabels,
     is_background,
     is_doubtful,

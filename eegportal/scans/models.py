@@ -12,6 +12,7 @@ from django.dispatch import receiver
 from django.urls import reverse
 
 from analysis.arrays import Floats
+from analysis.data.corpus import Preparation
 from analysis.detection import scoring
 from analysis.detection.detector import Detector, seizure_class
 from analysis.detection.events import MIN_DURATION, THRESHOLD, Event, Rule, as_tsv
@@ -162,4 +163,5 @@ def _delete_files(instance: Scan, **kwargs: Any) -> None:
 def detector_of(run: Run, seizure: str = "") -> Detector:
     data = run.dataset.load()
     task = Task.parse(run.task, data.classes)
-    return Detector(method_of(run), data, task, seizure_class(task, seizure), run.seed)
+    filters = Preparation(**run.dataset.preparation)
+    return Detector(method_of(run), data, task, seizure_class(task, seizure), run.seed, filters)

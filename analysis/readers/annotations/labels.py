@@ -6,10 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+from analysis.data.corpus import Interval
 from analysis.errors import InputError
-
-Interval = tuple[float, float]
-"""Start and end, in seconds after the recording's first sample."""
 
 _STARTS = {"start", "starts", "onset", "begin", "begins", "on"}
 _ENDS = {"end", "ends", "ended", "offset", "stop", "stops", "off"}

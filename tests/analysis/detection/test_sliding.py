@@ -5,7 +5,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfiltfilt
 
+from analysis.data.corpus import Preparation
 from analysis.data.dataset import Dataset
 from analysis.detection.detector import Detector, seizure_class, slide
 from analysis.detection.events import Rule
@@ -139,3 +141,22 @@ def test_an_outline_shows_a_gap(stored):
     assert low[3] <= 100
     np.testing.assert_array_equal(signal.outline(9.85, 30.05, 9)[:, 1], [99, np.nan, 100])
     assert len(signal.outline(15, 20, 9)) == 0
+
+
+def test_a_recording_gets_the_filters_of_the_datasets_import(detector, stored):
+    values = tones(120, 200, (80, 100))
+    drift = 40 * np.sin(2 * np.pi * 0.1 * np.arange(len(values)) / 200)
+    band = butter(4, (1, 30), "band", fs=200, output="sos")
+    expected = detector.scan(stored(sosfiltfilt(band, values + drift), 200)).scores
+    filtering = replace(detector, preparation=Preparation(highpass=1, lowpass=30))
+    scanned = filtering.scan(stored(values + drift, 200))
+    np.testing.assert_allclose(scanned.scores[10:-10], expected[10:-10], atol=1e-3)
+    assert scanned.report["amplitude"] < 1
+
+
+def test_a_filter_above_all_that_a_recording_holds_is_left_out(detector, stored):
+    signal = stored(tones(30, 80), 80)
+    filtering = replace(detector, preparation=Preparation(lowpass=45, notch=50))
+    np.testing.assert_array_equal(filtering.scan(signal).scores, detector.scan(signal).scores)
+    with pytest.raises(InputError, match="cannot be prepared as the dataset was"):
+        replace(detector, preparation=Preparation(highpass=45)).scan(signal)
