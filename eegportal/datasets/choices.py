@@ -1,17 +1,20 @@
 """What a user chose about an import, checked and applied in one way for page, API and command."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
 from pydantic import ValidationError
 
 from analysis.components import refusals
+from analysis.data.corpus import Preparation
 from analysis.errors import InputError
 from analysis.readers import Options, parse
 from analysis.readers.parsed import Parsed, Progress
 from eegportal.ui.text import clean_name
+
+FILTERS = {"highpass", "lowpass", "notch"}
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,12 @@ class Choices:
 
     def parse(self, paths: Sequence[Path], on_progress: Progress = lambda done: None) -> Parsed:
         return self.rename(parse(paths, self.options, on_progress))
+
+    def preparation(self, parsed: Parsed) -> dict[str, Any]:
+        """The filters that segments went through. Only recordings are filtered."""
+        if parsed.settings["layout"].value != "recordings":
+            return {}
+        return asdict(Preparation(**self.options.model_dump(include=FILTERS)))
 
     def rename(self, parsed: Parsed) -> Parsed:
         """Classes that get one name become one class."""

@@ -157,6 +157,10 @@ class Dataset(models.Model):
 
     def load(self) -> arrays.Dataset:
         """The segments. Their samples are read from disk only as they are used."""
+        if self.is_corpus:
+            raise InputError(
+                f"“{self}” holds whole recordings, and this needs segments.", "dataset"
+            )
         return files.load(self.folder, self.sampling_rate, self.digest)
 
     @property
@@ -216,12 +220,16 @@ class Import(Job):
 
     dataset = models.OneToOneField(Dataset, on_delete=models.CASCADE, related_name="import_job")
     key = models.UUIDField(default=uuid.uuid4, editable=False)
+    source = models.TextField(blank=True)
+    """The folder on the server that is read in place of an upload. It is never changed."""
     file_count = models.PositiveIntegerField(default=0)
     size = models.PositiveBigIntegerField(default=0)
 
     reviewed = models.BooleanField(default=False)
     """Someone will look at the outcome, so an error keeps the files."""
     confirmed = models.BooleanField(default=True)
+    prefers_corpus = models.BooleanField(default=False)
+    """Recordings are kept whole, unless a layout or one channel is chosen."""
     options = models.JSONField(default=dict)
     class_names = models.JSONField(default=dict)
 
@@ -289,6 +297,7 @@ class Import(Job):
                 dataset.description = dataset.description or found.description
                 dataset.citation = dataset.citation or found.citation
                 dataset.ignored, dataset.notes = found.ignored, found.notes
+                dataset.preparation = self.choices.preparation(found)
                 dataset.publish(data)
         storage.delete_folder(self.folder)
 

@@ -93,10 +93,14 @@ def add_dataset_arguments(parser: CommandParser) -> None:
     )
 
 
+def choices_of(arguments: dict[str, Any]) -> Choices:
+    options = {name: arguments[f"option_{name}"] for name in described_options()}
+    return Choices.of(options, dict(arguments["rename"] or ()))
+
+
 def read_files(arguments: dict[str, Any]) -> Parsed:
     """What the arguments of `add_dataset_arguments` name."""
-    options = {name: arguments[f"option_{name}"] for name in described_options()}
-    choices = Choices.of(options, dict(arguments["rename"] or ()))
+    choices = choices_of(arguments)
     with progress_bar() as progress:
         return choices.parse(arguments["path"], lambda done: progress("Reading", done))
 

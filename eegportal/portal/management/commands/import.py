@@ -11,6 +11,7 @@ from eegportal.portal import installation
 from eegportal.portal.command import (
     PortalCommand,
     add_dataset_arguments,
+    choices_of,
     prepare_installation,
     read_files,
 )
@@ -39,7 +40,14 @@ class Command(PortalCommand):
         author = self._author(options["user"])
         with progress_bar() as progress:
             data = data.with_audit(lambda done: progress("Looking for siblings", done))
-        dataset = store(author, data=data, ignored=found.ignored, notes=found.notes, **details)
+        dataset = store(
+            author,
+            data=data,
+            ignored=found.ignored,
+            notes=found.notes,
+            preparation=choices_of(options).preparation(found),
+            **details,
+        )
         for note in found.notes:
             self.note(note)
         if dataset.created_at < started:
