@@ -14,8 +14,8 @@ from eegportal.datasets.download import DownloadError, download_bonn
 from eegportal.datasets.models import Dataset
 
 HOW_TO_ADD = (
-    "To add it later, upload its zip files on the Datasets page, or set EEGPORTAL_BONN to a "
-    "local copy."
+    "To add it later, use the catalogue or upload its zip files on the Datasets page, or set "
+    "EEGPORTAL_BONN to a local copy."
 )
 
 
@@ -29,15 +29,20 @@ def load_bonn(user: User, say: Callable[[str], None]) -> Dataset:
     if stored := stored_bonn():
         return stored
     try:
-        reading = read(_archives(say), bonn.SAMPLING_RATE)
-        if reading.dataset.digest != bonn.DIGEST:
-            raise InputError(f"{settings.BONN} holds other data, or only a part of it.")
+        dataset = store_bonn(user, _archives(say))
     except (DownloadError, InputError) as error:
         raise InputError(f"The Bonn EEG could not be loaded. {error}\n{HOW_TO_ADD}") from error
     say(f"Loaded the Bonn EEG. If you use it, please cite:\n  {bonn.CITATION}")
-    return store(
-        user, "Bonn", reading.dataset, description=bonn.DESCRIPTION, citation=bonn.CITATION
-    )
+    return dataset
+
+
+def store_bonn(user: User, paths: list[Path]) -> Dataset:
+    data = read(paths, bonn.SAMPLING_RATE).dataset
+    if data.digest != bonn.DIGEST:
+        raise InputError(
+            f"{settings.BONN or 'The download'} holds other data, or only a part of it."
+        )
+    return store(user, "Bonn", data, description=bonn.DESCRIPTION, citation=bonn.CITATION)
 
 
 def _archives(say: Callable[[str], None]) -> list[Path]:

@@ -1,18 +1,23 @@
-"""Fetch the Bonn dataset from the university that publishes it."""
+"""Fetch published files. A download goes on where it stopped, and ends with its checksum."""
 
 import hashlib
 import ssl
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import closing, suppress
+from functools import partial
+from http import HTTPStatus
 from http.client import HTTPException
 from pathlib import Path, PurePosixPath
-from queue import Empty, SimpleQueue
-from tempfile import TemporaryDirectory
+from queue import Empty, Full, Queue
+from typing import Any, NamedTuple
 from urllib.error import HTTPError, URLError
-from urllib.request import urlopen
+from urllib.parse import urlsplit
+from urllib.request import HTTPRedirectHandler, HTTPSHandler, Request, build_opener
 
 import certifi
+from django.conf import settings
 from tqdm import tqdm
 
 OFFICIAL = "https://www.ukbonn.de/site/assets/files/"
@@ -27,13 +32,30 @@ ARCHIVES = {
 
 MAX_BYTES = 16 * 2**20
 PATIENCE = 5.0
-"""Seconds to wait for the next sign of progress."""
+"""Seconds to wait for the next sign of progress. Both suit small files."""
 MIN_BYTES_PER_SECOND = 2048
 """A server that sends less on average has stalled."""
+TICK = 0.1
+
+Progress = Callable[[int, int | None], None]
+"""Takes the bytes that are here, and the file's size once it is known. It may raise, to stop."""
 
 
 class DownloadError(Exception):
     """The download failed. The message names the cause."""
+
+
+class _Piece(NamedTuple):
+    offset: int
+    data: bytes
+    total: int | None
+
+
+def mirrored(url: str) -> str:
+    """A mirror has a folder for each host, as ``wget --mirror`` leaves them."""
+    if not settings.MIRROR:
+        return url
+    return f"{settings.MIRROR.rstrip('/')}/{url.partition('://')[2]}"
 
 
 def download_bonn(
@@ -43,63 +65,142 @@ def download_bonn(
     paths = []
     for address, checksum in archives.items():
         path = folder / PurePosixPath(address).name
-        try:
-            if not (path.is_file() and _sha256(path.read_bytes()) == checksum):
-                _save(_fetch(f"{base_url.rstrip('/')}/{address}", checksum), path)
-        except OSError as error:
-            raise DownloadError(f"Could not save {path}: {_cause(error)}.") from error
+        with tqdm(desc=f"Bonn {path.name}", unit="B", unit_scale=True, leave=False) as bar:
+            url = mirrored(f"{base_url.rstrip('/')}/{address}")
+            fetch(url, checksum, path, partial(_draw, bar), MAX_BYTES, PATIENCE)
         paths.append(path)
     return paths
 
 
-def _fetch(url: str, checksum: str) -> bytes:
-    data = bytearray()
-    name = PurePosixPath(url).name
-    started = time.monotonic()
-    with tqdm(desc=f"Bonn {name}", unit="B", unit_scale=True, leave=False) as bar:
+def _draw(bar: Any, here: int, total: int | None) -> None:
+    bar.total = total
+    bar.update(here - bar.n)
+
+
+def fetch(
+    url: str, checksum: str, path: Path, on_progress: Progress, max_bytes: int, patience: float
+) -> None:
+    """Make ``path`` the file with this SHA-256. Until it is, the bytes are in ``NAME.part``."""
+    part = path.with_name(f"{path.name}.part")
+    try:
+        if path.is_file() and _sha256(path, on_progress) == checksum:
+            return
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.unlink(missing_ok=True)
+        # What an earlier attempt left may be the damaged part, so that earns a fresh start.
+        for _ in range(1 + part.exists()):
+            _complete(url, part, on_progress, max_bytes, patience)
+            if _sha256(part, on_progress) == checksum:
+                part.replace(path)
+                return
+            part.unlink()
+    except OSError as error:
+        raise DownloadError(f"Could not save {path}: {_cause(error)}.") from error
+    raise DownloadError(f"{url} is not the published file: its checksum differs.")
+
+
+def _complete(url: str, part: Path, on_progress: Progress, max_bytes: int, patience: float) -> None:
+    """Ask for the rest of the file, again and again while broken connections still add to it."""
+    while True:
+        had = _size(part)
         try:
-            for chunk, bar.total in _receive(url):
-                data += chunk
-                bar.update(len(chunk))
-                if time.monotonic() - started > PATIENCE + len(data) / MIN_BYTES_PER_SECOND:
-                    raise TimeoutError
-        except (HTTPException, OSError, ValueError) as error:
-            raise DownloadError(f"Could not download {url}: {_cause(error)}.") from error
-    if _sha256(data) != checksum:
-        raise DownloadError(f"{url} is not the published file: its checksum differs.")
-    return bytes(data)
+            with closing(_receive(url, had, max_bytes, patience)) as pieces:
+                _write(pieces, part, on_progress)
+            return
+        except DownloadError:
+            if _size(part) < had + MIN_BYTES_PER_SECOND * patience:
+                raise
 
 
-def _receive(url: str) -> Iterator[tuple[bytes, int | None]]:
-    """Chunks, each with the announced total. No socket timeout covers DNS, so a thread waits."""
-    events: SimpleQueue[tuple[bytes, int | None] | Exception | None] = SimpleQueue()
+def _write(pieces: Iterator[_Piece | None], part: Path, on_progress: Progress) -> None:
+    total = None
+    try:
+        with part.open("ab") as file:
+            for piece in pieces:
+                if piece:
+                    if piece.offset < file.tell():  # The server knows no ranges.
+                        file.seek(file.truncate(piece.offset))
+                    file.write(piece.data)
+                    total = piece.total
+                on_progress(file.tell(), total)
+    except DownloadError:
+        if not _size(part):
+            part.unlink()
+        raise
+
+
+def _receive(
+    url: str, offset: int, max_bytes: int, patience: float
+) -> Generator[_Piece | None, None, None]:
+    """Pieces, and None while it waits. No socket timeout covers DNS, so a thread does the work."""
+    events: Queue[_Piece | Exception | None] = Queue(maxsize=64)
     abandoned = threading.Event()
+
+    def hand_over(event: _Piece | Exception | None) -> bool:
+        while not abandoned.is_set():
+            with suppress(Full):
+                events.put(event, timeout=TICK)
+                return True
+        return False
 
     def transfer() -> None:
         try:
-            with urlopen(url, timeout=PATIENCE, context=_trust()) as response:
-                total, received = response.length, 0
-                while not abandoned.is_set() and (chunk := response.read1(2**16)):
-                    received += len(chunk)
-                    if max(received, total or 0) > MAX_BYTES:
-                        raise ValueError("the file is far larger than the published one")
-                    events.put((chunk, total))
-                if received < (total or 0):
-                    raise ConnectionError("the connection closed before the end of the file")
-            events.put(None)
+            all(map(hand_over, _request(url, offset, max_bytes, patience)))
+            hand_over(None)
         except (HTTPException, OSError, ValueError) as error:
-            events.put(error)
+            hand_over(error)
 
     threading.Thread(target=transfer, daemon=True).start()
+    deadline = time.monotonic() + patience
     try:
-        while event := events.get(timeout=PATIENCE):
+        while time.monotonic() < deadline:
+            try:
+                event = events.get(timeout=TICK)
+            except Empty:
+                yield None
+                continue
+            if event is None:
+                return
             if isinstance(event, Exception):
-                raise event
+                raise DownloadError(f"Could not download {url}: {_cause(event)}.") from event
             yield event
-    except Empty:
-        raise TimeoutError from None
+            earned = len(event.data) / MIN_BYTES_PER_SECOND
+            deadline = min(deadline + earned, time.monotonic() + patience)
+        raise DownloadError(f"Could not download {url}: it stalled for {patience:g} seconds.")
     finally:
         abandoned.set()
+
+
+def _request(url: str, offset: int, max_bytes: int, patience: float) -> Iterator[_Piece]:
+    opener = build_opener(HTTPSHandler(context=_trust()), _SameSite)
+    request = Request(url, headers={"Range": f"bytes={offset}-"} if offset else {})
+    try:
+        response = opener.open(request, timeout=patience)
+    except HTTPError as error:
+        error.close()
+        if offset and error.code == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:
+            return  # All of it is here.
+        raise
+    with response:
+        if response.status != HTTPStatus.PARTIAL_CONTENT:
+            offset = 0
+        total = None if response.length is None else offset + response.length
+        while chunk := response.read1(2**18):
+            if max(offset + len(chunk), total or 0) > max_bytes:
+                raise ValueError("the file is far larger than the published one")
+            yield _Piece(offset, chunk, total)
+            offset += len(chunk)
+        if offset < (total or 0):
+            raise ConnectionError("the connection closed before the end of the file")
+
+
+class _SameSite(HTTPRedirectHandler):
+    def redirect_request(self, req: Request, *answer: Any) -> Request | None:  # type: ignore[override]
+        here, there = urlsplit(req.full_url), urlsplit(answer[-1])
+        if here.netloc.removeprefix("www.") != there.netloc.removeprefix("www."):
+            answer[0].close()
+            raise ValueError(f"the server points to another site, {there.netloc[:100]}")
+        return super().redirect_request(req, *answer)
 
 
 def _trust() -> ssl.SSLContext:
@@ -109,16 +210,17 @@ def _trust() -> ssl.SSLContext:
     return context
 
 
-def _save(data: bytes, path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=path.parent, prefix=".partial-") as scratch:
-        partial = Path(scratch, path.name)
-        partial.write_bytes(data)
-        partial.replace(path)
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0
 
 
-def _sha256(data: bytes | bytearray) -> str:
-    return hashlib.sha256(data).hexdigest()
+def _sha256(path: Path, on_progress: Progress) -> str:
+    digest, size = hashlib.sha256(), _size(path)
+    with path.open("rb") as file:
+        while chunk := file.read(2**22):
+            digest.update(chunk)
+            on_progress(size, size)
+    return digest.hexdigest()
 
 
 def _cause(error: BaseException | str) -> str:
@@ -133,7 +235,7 @@ def _cause(error: BaseException | str) -> str:
                 "If your network has an authority of its own, name its file in SSL_CERT_FILE"
             )
         case TimeoutError():
-            return f"it stalled for {PATIENCE:g} seconds"
+            return "it stalled"
         case HTTPException():
             return "the server's answer was broken"
         case OSError(strerror=str(reason)):

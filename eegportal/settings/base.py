@@ -13,6 +13,7 @@ TEMPLATE_FOLDER = (PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.pare
 
 HOME = home.locate()
 BONN = os.environ.get("EEGPORTAL_BONN")
+MIRROR = os.environ.get("EEGPORTAL_MIRROR")
 OFFLINE = os.environ.get("EEGPORTAL_OFFLINE", "").lower() in ("1", "true", "yes")
 
 DEBUG = False

@@ -113,7 +113,7 @@ def test_a_bad_answer_leaves_only_verified_files(server, tmp_path, behaviour, ca
         download_bonn(
             tmp_path, server.url, {"good/z.zip": CHECKSUM, f"{behaviour}/s.zip": CHECKSUM}
         )
-    assert list(tmp_path.iterdir()) == [tmp_path / "z.zip"]
+    assert list(tmp_path.glob("*.zip")) == [tmp_path / "z.zip"]
 
 
 @pytest.mark.parametrize("behaviour", ["silent", "stalled", "trickle"])
