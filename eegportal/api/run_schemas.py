@@ -48,6 +48,13 @@ class FoldScores(Metrics):
     segments: int
 
 
+class FoldChoice(Record):
+    repeat: int
+    fold: int
+    setting: dict[str, Any]
+    inner_accuracy: float = Field(description="On inner folds of the training segments.")
+
+
 class WindowScores(Record):
     count: int
     confusion: list[list[int]]
@@ -120,6 +127,9 @@ class RunOut(RunSummary):
         None, validation_alias=AliasPath("report", "per_class")
     )
     folds: list[FoldScores] | None = Field(None, validation_alias=AliasPath("report", "folds"))
+    choices: list[FoldChoice] | None = Field(
+        None, validation_alias=AliasPath("report", "choices"), description="Of a tuned method."
+    )
     windows: WindowScores | None = Field(None, validation_alias=AliasPath("report", "windows"))
     mean_absolute_error: float | None = Field(
         None, validation_alias=AliasPath("report", "mean_absolute_error")

@@ -37,6 +37,9 @@ class SweepIn(BaseModel):
     protocol: Text | None = None
     seed: Id | None = None
     name: Text = ""
+    nested: bool = Field(
+        False, description="One run for each method and task, tuned inside each training fold."
+    )
     dry_run: bool = Field(False, description="Check and count, and store nothing.")
 
 
@@ -57,6 +60,7 @@ class Choices(Schema):
     methods: list[str]
     tasks: list[str]
     grid: dict[str, list[Any]]
+    nested: bool
 
 
 class Counts(Schema):
@@ -132,7 +136,14 @@ def submit_sweep(request: ApiRequest, body: SweepIn, retry: Header[Idempotency])
 def _plan(body: SweepIn) -> Plan:
     dataset = named_dataset(body.dataset)
     return Plan.of(
-        dataset, body.methods, body.tasks, body.grid, body.protocol, body.seed or 0, body.name
+        dataset,
+        body.methods,
+        body.tasks,
+        body.grid,
+        body.protocol,
+        body.seed or 0,
+        body.name,
+        body.nested,
     )
 
 

@@ -1,5 +1,6 @@
 """The composer: a form for the whole method, which holds one form for each step."""
 
+import json
 from collections.abc import Mapping
 from itertools import groupby
 from typing import Any, Self
@@ -7,8 +8,10 @@ from typing import Any, Self
 from django import forms
 from django.http import QueryDict
 from pydantic import ValidationError
+from pydantic_core import from_json
 
 from analysis.components import refusals, registry
+from analysis.errors import InputError
 from analysis.methods.method import Method
 from eegportal.methods.models import NAME_LENGTH, SUMMARY_LENGTH
 from eegportal.methods.parameters import parameters
@@ -103,6 +106,13 @@ class MethodForm(forms.Form):
         widget=forms.NumberInput({"placeholder": "Whole segments"}),
     )
 
+    tuning = forms.CharField(
+        required=False,
+        help_text="These values are tried inside each training fold, in place of those above. "
+        "Clear this to use those above.",
+        widget=forms.Textarea({"rows": 3, "spellcheck": "false"}),
+    )
+
     extractors: list[StepForm]
     reducer: StepForm
     classifier: StepForm
@@ -110,6 +120,8 @@ class MethodForm(forms.Form):
     @classmethod
     def showing(cls, name: str, summary: str, definition: Mapping[str, Any]) -> Self:
         form = cls(initial={"name": name, "summary": summary, "window": definition.get("window")})
+        if tuning := definition.get("tuning"):
+            form.initial["tuning"] = json.dumps(tuning)
         form.extractors = [
             StepForm("extractor", f"extractor{number}", step)
             for number, step in enumerate(definition.get("extractors") or [None])
@@ -141,9 +153,17 @@ class MethodForm(forms.Form):
         return super().is_valid() and all(step.is_valid() for step in steps)
 
     def method(self) -> Method:
-        return Method.of(
+        method = Method.of(
             window=self.cleaned_data["window"],
             extractors=[each.step() for each in self.extractors],
             reducer=self.reducer.step(),
             classifier=self.classifier.step(),
         )
+        try:
+            tuning = from_json(self.cleaned_data["tuning"] or "[]")
+            return Method.of(**method.definition, tuning=tuning)
+        except ValidationError as error:
+            cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+            raise InputError(cause, "tuning") from None
+        except ValueError as error:
+            raise InputError(f"This is not JSON: {error}.", "tuning") from None

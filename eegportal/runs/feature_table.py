@@ -31,6 +31,12 @@ class FeatureTable:
     def of(cls, run: Run) -> Self:
         """From the cache alone, as an extraction can take minutes."""
         board, method = board_of(run), method_of(run)
+        if method.tunes_features:
+            raise Unavailable(
+                f"Run {run.pk} tunes its window or an extractor, so its folds have different "
+                "features. Run one setting, and ask for those of that run.",
+                "features",
+            )
         data, parts = board.dataset, []
         made_with = run.report.get("feature_keys", [])
         again = f"Choose “Run again”, or POST {reverse('api:run_again', args=[run.pk])}"

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from analysis.methods.method import described, typed
 from eegportal.runs.charts import score_axis
-from eegportal.sweeps.grid import described, shown
 from eegportal.sweeps.results import Result
 from eegportal.ui import charts
 from eegportal.ui.templatetags.ui import score
@@ -51,8 +51,8 @@ def against_parameter(rows: list[Result], metric: str, key: str, values: list[An
         first, look = points[0], charts.series_line(i)
         name = " · ".join(filter(None, [first.method_name * several_methods, line[1]]))
         if key in first.setting:
-            points = sorted(points, key=lambda row: places[shown(row.setting[key])])
-            x = [places[shown(row.setting[key])] + shift for row in points]
+            points = sorted(points, key=lambda row: places[typed(row.setting[key])])
+            x = [places[typed(row.setting[key])] + shift for row in points]
             mode = "markers" if scale == "names" else "lines+markers"
         else:
             points, x = [first, first], [ordered[0] + shift, ordered[0] + span + shift]
@@ -105,14 +105,14 @@ def by_method(rows: list[Result], metric: str) -> Chart:
 def _places(values: list[Any]) -> tuple[dict[str, float], str]:
     """Where each value lies on the axis, and the scale: linear, log or names."""
     if not all(isinstance(each, int | float) and not isinstance(each, bool) for each in values):
-        return {shown(each): i for i, each in enumerate(values)}, "names"
+        return {typed(each): i for i, each in enumerate(values)}, "names"
     ordered = sorted(values)
     low, middle, high = ordered[0], ordered[(len(ordered) - 1) // 2], ordered[-1]
     # Logarithms suit values whose middle is nearer the ends' geometric mean than their mean.
     wide = len(values) > 2 and low > 0 and high >= 10 * low
     if wide and abs(middle - math.sqrt(low * high)) < abs(middle - (low + high) / 2):
-        return {shown(each): math.log10(each) for each in values}, "log"
-    return {shown(each): each for each in values}, "linear"
+        return {typed(each): math.log10(each) for each in values}, "log"
+    return {typed(each): each for each in values}, "linear"
 
 
 def _points(rows: list[Result], metric: str, along: str, colour: str) -> dict[str, Any]:

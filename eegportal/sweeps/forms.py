@@ -9,11 +9,11 @@ from django.http import QueryDict
 from analysis.errors import InputError
 from analysis.evaluation import protocols
 from analysis.evaluation.experiment import MAX_SEED
-from analysis.methods.method import digest_of
+from analysis.methods.method import digest_of, typed
 from eegportal.datasets.models import Dataset
 from eegportal.methods import catalog
 from eegportal.runs.forms import DatasetField, suggested_tasks
-from eegportal.sweeps.grid import Axis, axes, shown
+from eegportal.sweeps.grid import Axis, axes
 from eegportal.sweeps.models import NAME_LENGTH, Sweep
 from eegportal.sweeps.submit import MAX_PARAMETERS, Plan
 from eegportal.ui.glossary import EXPLANATIONS
@@ -49,6 +49,13 @@ class SweepForm(forms.Form):
         widget=forms.Textarea({"rows": 2}),
     )
     method = forms.MultipleChoiceField(label="Methods", required=False)
+    nested = forms.BooleanField(
+        label="Tune inside each training fold",
+        required=False,
+        help_text="One run for each method and task, in which every fold chooses its own setting "
+        "without seeing its test segments. Its score is fair; the best of separate runs is "
+        "optimistic. It takes about five times the fits.",
+    )
     name = forms.CharField(
         required=False,
         max_length=NAME_LENGTH,
@@ -120,7 +127,7 @@ class SweepForm(forms.Form):
             parameter, values = self[f"parameter{slot}"], self[f"values{slot}"]
             axis = self.axes.get(parameter.value())
             had = [(each, axis.own_values(each.method)) for each in self.chosen] if axis else []
-            own = dict.fromkeys(shown(value) for _, found in had for value in found)
+            own = dict.fromkeys(typed(value) for _, found in had for value in found)
             lacking = [each.name for each, found in had if not found]
             rows.append(Row(parameter, values, axis, list(own), lacking))
         used = [i for i, row in enumerate(rows, 1) if row.parameter.value() or row.values.value()]
@@ -164,6 +171,7 @@ class SweepForm(forms.Form):
                 data["protocol"],
                 data["seed"],
                 data["name"],
+                data["nested"],
             )
         except InputError as error:
             field = fields.get(error.field or "", error.field)
@@ -175,6 +183,8 @@ def query_for(sweep: Sweep) -> dict[str, Any]:
     """The query that fills the form with a sweep's choices."""
     query: dict[str, Any] = {"dataset": sweep.dataset_id, "protocol": sweep.protocol}
     query |= {"seed": sweep.seed, "task": sweep.tasks, "method": sweep.methods}
+    if sweep.nested:
+        query["nested"] = "on"
     for slot, key in zip(SLOTS, sweep.grid, strict=False):
         query |= {f"parameter{slot}": key, f"values{slot}": sweep.typed[key]}
     return query

@@ -8,19 +8,16 @@ from math import prod
 from typing import Any, Self
 
 from django.utils.text import Truncator
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
 from analysis.components import registry
 from analysis.errors import InputError
-from analysis.methods.method import Method
+from analysis.methods.method import Method, Setting, described
 from eegportal.methods.catalog import Entry
 from eegportal.methods.models import NAME_LENGTH
 from eegportal.methods.parameters import Parameter, parameters
 from eegportal.sweeps.values import parse
 from eegportal.ui.templatetags.ui import written
-
-Setting = dict[str, Any]
-"""One value for each of some parameters, by their keys."""
 
 _WINDOW_FIELD = Method.model_fields["window"]
 _WINDOW: TypeAdapter[Any] = TypeAdapter(_WINDOW_FIELD.rebuild_annotation())
@@ -40,6 +37,9 @@ class Axis:
 
     def own_values(self, method: Method) -> list[Any]:
         """The method's value: none if it lacks the component, several if it repeats it."""
+        for tuned in method.tuning:
+            if tuned.parameter == self.key:
+                return tuned.values
         if self.component is None:
             return [method.window]
         steps = (step for step in method.steps if step.component is self.component)
@@ -93,15 +93,6 @@ def axes(entries: Iterable[Entry]) -> dict[str, Axis]:
     return {axis.key: axis for axis in found}
 
 
-def shown(value: Any) -> str:
-    """A value as it can be typed, with no needless ``.0``."""
-    return written(value).removesuffix(".0") if isinstance(value, float) else written(value)
-
-
-def described(setting: Setting) -> str:
-    return ", ".join(f"{key}={shown(value)}" for key, value in setting.items())
-
-
 @dataclass(frozen=True)
 class Grid:
     """Every combination of some parameters' values. A method skips the parameters it lacks."""
@@ -136,19 +127,38 @@ class Grid:
 
     def apply(self, entry: Entry, setting: Setting) -> Entry:
         """The method with these values, under a name that shows those that differ from its own."""
-        method, changed = entry.method.model_copy(deep=True), {}
-        for key, value in setting.items():
-            axis = self.axes[key]
-            if any(own != value for own in axis.own_values(entry.method)):
-                changed[key] = value
-            if axis.component is None:
-                method.window = value
-            for step in method.steps:
-                if step.component is axis.component:
-                    step.params[axis.parameter.name] = value
+        changed = {
+            key: value
+            for key, value in setting.items()
+            if any(own != value for own in self.axes[key].own_values(entry.method))
+        }
         if not changed:
             return entry
-        suffix = f" ({Truncator(described(changed)).chars(NAME_LENGTH - 40)})"
-        room = NAME_LENGTH - len(suffix)
-        name = entry.name if len(entry.name) <= room else f"{entry.name[: room - 1]}…"
-        return replace(entry, name=name + suffix, method=method)
+        return _variant(entry, entry.method.fixed(setting), described(changed))
+
+    def nest(self, entry: Entry) -> tuple[Entry, Setting]:
+        """The method that chooses among the settings. It has a setting only if there is one."""
+        had = {key: self.values[key] for key in self._had_by(entry)}
+        setting = {key: values[0] for key, values in had.items() if len(values) == 1}
+        entry = self.apply(entry, setting)
+        if free := {key: values for key, values in had.items() if key not in setting}:
+            try:
+                method = entry.method.tuned(free)
+            except ValidationError as error:
+                cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+                raise InputError(f"“{entry.name}” cannot be tuned. {cause}", "nested") from None
+            note = f"{' and '.join(free)} tuned over {len(method.settings()):,} settings"
+            return _variant(entry, method, note), {}
+        return entry, setting
+
+    def variants(self, entry: Entry, nested: bool) -> list[tuple[Entry, Setting]]:
+        if nested:
+            return [self.nest(entry)]
+        return [(self.apply(entry, setting), setting) for setting in self.settings(entry)]
+
+
+def _variant(entry: Entry, method: Method, note: str) -> Entry:
+    suffix = f" ({Truncator(note).chars(NAME_LENGTH - 40)})"
+    room = NAME_LENGTH - len(suffix)
+    name = entry.name if len(entry.name) <= room else f"{entry.name[: room - 1]}…"
+    return replace(entry, name=name + suffix, method=method)

@@ -54,6 +54,8 @@ class Sweep(models.Model):
     """Pairs of a key and its values, because PostgreSQL would reorder an object's keys."""
     typed = models.JSONField()
     """Each parameter's values as the form takes them, with their ranges still short."""
+    nested = models.BooleanField(default=False)
+    """Whether each method chooses among the grid's settings inside each training fold."""
     deleted_runs = models.PositiveIntegerField(default=0)
 
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT)
@@ -72,6 +74,11 @@ class Sweep(models.Model):
     @property
     def grid(self) -> dict[str, list[object]]:
         return dict(self.axes)
+
+    @property
+    def varied(self) -> dict[str, list[object]]:
+        """The parameters in which its runs differ."""
+        return {} if self.nested else self.grid
 
     @cached_property
     def tally(self) -> Tally:

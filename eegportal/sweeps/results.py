@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.evaluation.metrics import METRICS
-from eegportal.sweeps.grid import Setting, shown
+from analysis.methods.method import Setting, typed
 from eegportal.sweeps.models import Sweep
 from eegportal.ui.tables import Table
 
@@ -61,7 +61,7 @@ def ranked(rows: list[Result], metric: str, tasks: list[str]) -> list[Result]:
 
 def results_table(sweep: Sweep, rows: list[Result]) -> Table:
     """A parameter that a method lacks is an empty cell; a null value is the word."""
-    keys = list(sweep.grid)
+    keys = list(sweep.varied)
     scores = [f"{metric}{part}" for metric in METRICS for part in ("", "_low", "_high")]
     header = ["run", "method", "method_name", "task", *keys, "status", "reused", *scores, "seconds"]
 
@@ -79,7 +79,7 @@ def results_table(sweep: Sweep, rows: list[Result]) -> Table:
 
 
 def _cell(value: Any) -> Any:
-    return value if isinstance(value, int | float) else shown(value)
+    return value if isinstance(value, int | float) else typed(value)
 
 
 def sweeps_table(sweeps: Iterable[Sweep]) -> Table:

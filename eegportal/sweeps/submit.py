@@ -9,13 +9,14 @@ from django.utils.text import Truncator
 
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board, code_fingerprint
+from analysis.methods.method import Setting, typed
 from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import ACTIVE, Priority, Status
 from eegportal.methods import catalog
 from eegportal.runs.models import CODE, Run, RunQuerySet
 from eegportal.runs.submit import draft, enqueue, plan
-from eegportal.sweeps.grid import Grid, Setting, shown
+from eegportal.sweeps.grid import Grid
 from eegportal.sweeps.models import NAME_LENGTH, Sweep, Trial, take_turn
 from eegportal.ui.text import clean_name
 
@@ -73,22 +74,25 @@ class Plan:
         protocol: str | None = None,
         seed: int = 0,
         name: str = "",
+        nested: bool = False,
     ) -> Self:
         if len(grid or {}) > MAX_PARAMETERS:
             raise InputError(f"A sweep varies at most {MAX_PARAMETERS} parameters.", "grid")
         entries = find_methods(methods)
         checked = Grid.of(entries, grid or {})
+        if nested and all(len(values) < 2 for values in checked.values.values()):
+            raise InputError("Tuning needs a parameter with two values or more.", "nested")
         boards = _boards(dataset, tasks, protocol, seed)
         if (size := len(boards) * sum(map(checked.size, entries))) > MAX_RUNS:
             raise InputError(
-                f"This makes {size:,} runs, and a sweep holds at most {MAX_RUNS:,}. "
+                f"This makes {size:,} {'candidates' if nested else 'runs'}, "
+                f"and a sweep holds at most {MAX_RUNS:,}. "
                 "Choose fewer methods, tasks or values."
             )
 
         trials, drafts, codes = [], dict[Key, Run](), {}
         for entry in entries:
-            for setting in checked.settings(entry):
-                varied = checked.apply(entry, setting)
+            for varied, setting in checked.variants(entry, nested):
                 try:
                     runs = [draft(dataset, varied, board) for board in boards]
                 except InputError as error:
@@ -101,7 +105,8 @@ class Plan:
                     trials.append(Planned(entry, setting, key))
 
         sweep = Sweep(
-            name=clean_name(name) if name.strip() else _default_name(entries, checked),
+            name=clean_name(name) if name.strip() else _default_name(entries, checked, nested),
+            nested=nested,
             dataset=dataset,
             protocol=boards[0].protocol.name,
             seed=seed,
@@ -109,7 +114,7 @@ class Plan:
             tasks=[str(board.task) for board in boards],
             axes=list(checked.values.items()),
             typed={
-                key: given if isinstance(given, str) else ", ".join(map(shown, checked.values[key]))
+                key: given if isinstance(given, str) else ", ".join(map(typed, checked.values[key]))
                 for key, given in (grid or {}).items()
             },
         )
@@ -187,7 +192,8 @@ def _boards(dataset: Dataset, tasks: Sequence[str], protocol: str | None, seed: 
     return list(boards.values())
 
 
-def _default_name(entries: list[catalog.Entry], grid: Grid) -> str:
+def _default_name(entries: list[catalog.Entry], grid: Grid, nested: bool) -> str:
     subject = entries[0].name if len(entries) == 1 else f"{len(entries)} methods"
-    name = f"{subject} by {' and '.join(grid.values)}" if grid.values else subject
+    link = "tuned over" if nested else "by"
+    name = f"{subject} {link} {' and '.join(grid.values)}" if grid.values else subject
     return name[:NAME_LENGTH]

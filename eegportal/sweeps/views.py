@@ -9,13 +9,13 @@ from django.views.decorators.http import require_POST
 
 from analysis.evaluation.metrics import METRICS
 from analysis.evaluation.protocols import protocols
+from analysis.methods.method import typed
 from eegportal.accounts.access import needs
 from eegportal.accounts.models import Role
 from eegportal.accounts.views import signed_in
 from eegportal.datasets.models import Dataset
 from eegportal.sweeps import charts
 from eegportal.sweeps.forms import SweepForm, query_for
-from eegportal.sweeps.grid import shown
 from eegportal.sweeps.models import Sweep, tallied
 from eegportal.sweeps.results import Result, ranked, results, results_table, sweeps_table
 from eegportal.sweeps.submit import MAX_RUNS
@@ -69,6 +69,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "page": page,
         "rows": [(row, _cells(sweep, row)) for row in page],
         "several": len(rows) > len(sweep.tasks),
+        "tunable": any(len(values) > 1 for values in sweep.varied.values()),
         "form_query": urlencode(query_for(sweep), doseq=True),
         "board_query": urlencode(board | {"task": task.value}),
     }
@@ -80,11 +81,11 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _cells(sweep: Sweep, row: Result) -> dict[str, str]:
-    return {key: shown(row.setting[key]) if key in row.setting else "" for key in sweep.grid}
+    return {key: typed(row.setting[key]) if key in row.setting else "" for key in sweep.varied}
 
 
 def _chart(request: HttpRequest, sweep: Sweep, rows: list[Result], metric: str) -> dict[str, Any]:
-    if not (grid := sweep.grid):
+    if not (grid := sweep.varied):
         return {"plot": charts.by_method(rows, metric)}
     longest_first = sorted(grid, key=lambda key: -len(grid[key]))
     against = switch(request, "against", {key: key for key in longest_first})
