@@ -12,6 +12,7 @@ from eegportal.leaderboards import export, findings
 from eegportal.leaderboards.boards import Leaderboard
 from eegportal.leaderboards.deletions import again_after_deletion, tally
 from eegportal.leaderboards.overview import Overview
+from eegportal.leaderboards.overview_across import Across
 from eegportal.leaderboards.ranking import Ranking
 from eegportal.leaderboards.selection import Metric, Selection
 from eegportal.leaderboards.verdict import Verdict
@@ -108,7 +109,36 @@ class LineOut(MethodHead):
     tasks: dict[str, CellOut]
 
 
+class DatasetOut(Schema):
+    dataset: int = Field(validation_alias="dataset.pk")
+    seeds: dict[str, list[int]] = Field(description="By task.")
+
+
+class MeanOut(Schema):
+    dataset: int
+    score: float
+    lowest: float = Field(description="Over seeds, as is `highest`.")
+    highest: float
+
+
+class StandingOut(Schema):
+    method: str = Field(validation_alias="run.method_slug")
+    method_name: str = Field(validation_alias="run.method_name")
+    method_digest: str = Field(validation_alias="run.method_digest")
+    mean_rank: float
+    behind: float = Field(description="The mean gap to the first, over datasets.")
+    interval: tuple[float, float] | None = Field(description="Null below three datasets.")
+    verdict: str = Field(description="`first`, `behind` or `inconclusive`.")
+    datasets: list[MeanOut]
+
+
+class AcrossOut(Schema):
+    datasets: list[DatasetOut] = Field(validation_alias="columns")
+    methods: list[StandingOut] = Field(validation_alias="standings")
+
+
 class OverviewOut(Page[LineOut]):
+    across: AcrossOut = Field(description="The protocol's ranking across seeds and datasets.")
     metric: str
     tasks: list[str]
     ranked_tasks: list[str]
@@ -177,6 +207,7 @@ def get_overview(
         "metric": metric,
         "tasks": overview.tasks,
         "ranked_tasks": overview.ranked_tasks,
+        "across": Across(board, metric),
         "leak": board.leak,
         "deletions": tally(board.deleted_on_any_task()),
     }

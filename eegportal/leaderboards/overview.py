@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from scipy.stats import rankdata
@@ -12,6 +13,8 @@ from eegportal.leaderboards.boards import Leaderboard, counted, results
 from eegportal.leaderboards.standings import PRECISION
 from eegportal.runs.models import Run
 from eegportal.runs.scores import Score
+
+Key = TypeVar("Key")
 
 SHADES = (0, 0.01, 0.02, 0.05, 0.1)
 """How far behind its task's best score a cell of each shade may be. One more shade has the rest."""
@@ -41,8 +44,8 @@ class Line:
 
 
 def shared_block(
-    methods: Mapping[str, set[str]], papers: Mapping[str, str]
-) -> tuple[list[str], set[str]]:
+    methods: Mapping[Key, set[str]], papers: Mapping[str, str]
+) -> tuple[list[Key], set[str]]:
     """Tasks, and the methods that ran on all of them, from each task's methods.
 
     Mean ranks compare only over such a block. It starts from the task with the most papers, and
@@ -52,7 +55,7 @@ def shared_block(
     def breadth(digests: set[str]) -> tuple[int, bool]:
         return len({papers[each] for each in digests} - {""}), len(digests) > 1
 
-    tasks: list[str] = []
+    tasks: list[Key] = []
     members: set[str] = set()
     for task in sorted(methods, key=lambda task: breadth(methods[task]), reverse=True):
         remaining = members & methods[task] if tasks else methods[task]

@@ -15,17 +15,14 @@ from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import ACTIVE
 from eegportal.leaderboards import charts, export, findings, forms
 from eegportal.leaderboards.boards import Leaderboard
-from eegportal.leaderboards.deletions import again_after_deletion, tally
+from eegportal.leaderboards.deletions import again_after_deletion
 from eegportal.leaderboards.folding import folding
-from eegportal.leaderboards.overview import SHADES, Overview
 from eegportal.leaderboards.ranking import Ranking, Row
 from eegportal.leaderboards.verdict import Verdict
 from eegportal.runs.charts import zoom_switch
 from eegportal.runs.models import Run
-from eegportal.ui.choices import switch
 from eegportal.ui.sharing import shared
 from eegportal.ui.tables import render_page
-from eegportal.ui.templatetags.ui import COEFFICIENTS
 
 MAX_PENDING = 10
 PAGE_SIZE = 25
@@ -35,16 +32,11 @@ Context = dict[str, Any]
 
 @shared("leaderboards/frame.html")
 def board(request: HttpRequest) -> HttpResponse:
-    return _page(request, forms.PARTS, _board)
-
-
-@shared("leaderboards/frame.html")
-def overview(request: HttpRequest) -> HttpResponse:
-    return _page(request, ("dataset", "protocol", "seed"), _overview)
+    return board_page(request, forms.PARTS, _board)
 
 
 @again_after_deletion
-def _page(
+def board_page(
     request: HttpRequest,
     parts: Sequence[str],
     respond: Callable[[HttpRequest, Leaderboard, Context], HttpResponse],
@@ -149,30 +141,3 @@ def _figures(ranking: Ranking, rows: list[Row], zoom: str) -> Context:
         "untimed": len(rows) - len(timed),
         "matrices": [(run, charts.confusion(run)) for run in runs],
     }
-
-
-def _overview(request: HttpRequest, chosen: Leaderboard, context: Context) -> HttpResponse:
-    busy = chosen.runs_on_any_task().filter(status__in=ACTIVE).exists()
-    metric = switch(request, "metric", METRICS)
-    found = Overview(chosen, metric.value)
-    page = Paginator(found.methods, PAGE_SIZE).get_page(request.GET.get("page"))
-    lines = found.lines(list(page))
-    context |= {
-        "overview": found,
-        "metric": metric,
-        "noun": findings.metric_noun(metric.value),
-        "page": page,
-        "lines": lines,
-        "busy": busy,
-        "deleted": found.deleted.total(),
-        "deletions": tally(chosen.deleted_on_any_task()) if found.deleted else [],
-        "shades": SHADES[1:],
-        "unit": "Hundredths" if metric.value in COEFFICIENTS else "Points",
-    }
-    if ranked := [line for line in lines if line.mean_rank][: charts.MAX_RUNS]:
-        context["ranks"] = charts.mean_ranks(ranked, len(found.mean_ranks))
-    tables = {
-        "overview": lambda: export.overview_table(found),
-        "deleted": lambda: export.deleted_table(chosen, chosen.deleted_on_any_task()),
-    }
-    return render_page(request, "leaderboards/overview.html", context, tables)

@@ -46,3 +46,36 @@ def test_the_page_shades_by_the_distance_to_the_best_and_exports(overview, brows
     file = browser_client.get("/overview", {"export": "overview.csv"}).text
     assert file == overview(format="csv").text
     assert [row[TASKS[0]] for row in csv.DictReader(io.StringIO(file))] == ["0.99", "0.7", "0.98"]
+
+
+def across(api, dataset):
+    return api.get("/overview", dataset=dataset.pk).json()["across"]
+
+
+def other(dataset, name, **fields):
+    copy = type(dataset).objects.get(pk=dataset.pk)
+    copy.pk, copy.name, copy.digest = None, name, name
+    vars(copy).update(fields)
+    copy.save()
+    return copy
+
+
+def test_seeds_are_averaged_and_however_many_decide_nothing(api, dataset, finish, browser_client):
+    for seed in range(5):
+        finish("good", seed, seed=seed)
+        finish("bad", 40, seed=seed)
+    good, bad = across(api, dataset)["methods"]
+    expected = {"dataset": dataset.pk, "score": 0.98, "lowest": 0.96, "highest": 1}
+    assert good["datasets"] == [pytest.approx(expected)]
+    assert (bad["mean_rank"], bad["interval"], bad["verdict"]) == (2, None, "inconclusive")
+    assert "Inconclusive." in browser_client.get("/overview").text
+
+
+def test_three_datasets_can_show_a_gap_and_unlike_ones_are_not_pooled(api, dataset, finish):
+    unlike = other(dataset, "unlike", synthetic=not dataset.synthetic)
+    for each in (dataset, other(dataset, "b"), other(dataset, "c"), unlike):
+        for slug, wrong in {"good": 2, "close": 3, "bad": 40}.items():
+            finish(slug, wrong, dataset=each)
+    found = across(api, dataset)
+    assert unlike.pk not in [each["dataset"] for each in found["datasets"]]
+    assert [each["verdict"] for each in found["methods"]] == ["first", "inconclusive", "behind"]

@@ -1,0 +1,52 @@
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+
+from analysis.evaluation.metrics import METRICS
+from eegportal.jobs.models import ACTIVE
+from eegportal.leaderboards import charts, export, findings
+from eegportal.leaderboards.boards import Leaderboard
+from eegportal.leaderboards.deletions import tally
+from eegportal.leaderboards.overview import SHADES, Overview
+from eegportal.leaderboards.overview_across import Across
+from eegportal.leaderboards.overview_charts import heat_map
+from eegportal.leaderboards.views import PAGE_SIZE, Context, board_page
+from eegportal.ui.choices import switch
+from eegportal.ui.sharing import shared
+from eegportal.ui.tables import render_page
+from eegportal.ui.templatetags.ui import COEFFICIENTS
+
+
+@shared("leaderboards/frame.html")
+def overview(request: HttpRequest) -> HttpResponse:
+    return board_page(request, ("dataset", "protocol", "seed"), _overview)
+
+
+def _overview(request: HttpRequest, chosen: Leaderboard, context: Context) -> HttpResponse:
+    busy = chosen.runs_on_any_task().filter(status__in=ACTIVE).exists()
+    metric = switch(request, "metric", METRICS)
+    found = Overview(chosen, metric.value)
+    page = Paginator(found.methods, PAGE_SIZE).get_page(request.GET.get("page"))
+    lines = found.lines(list(page))
+    context |= {
+        "overview": found,
+        "metric": metric,
+        "noun": findings.metric_noun(metric.value),
+        "page": page,
+        "lines": lines,
+        "busy": busy,
+        "deleted": found.deleted.total(),
+        "deletions": tally(chosen.deleted_on_any_task()) if found.deleted else [],
+        "shades": SHADES[1:],
+        "unit": "Hundredths" if metric.value in COEFFICIENTS else "Points",
+    }
+    if ranked := [line for line in lines if line.mean_rank][: charts.MAX_RUNS]:
+        context["ranks"] = charts.mean_ranks(ranked, len(found.mean_ranks))
+    if lines and not chosen.leak:
+        across = Across(chosen, metric.value)
+        context |= {"across": across, "standings": across.standings[:PAGE_SIZE]}
+        context["heat_map"] = heat_map(found, lines)
+    tables = {
+        "overview": lambda: export.overview_table(found),
+        "deleted": lambda: export.deleted_table(chosen, chosen.deleted_on_any_task()),
+    }
+    return render_page(request, "leaderboards/overview.html", context, tables)
