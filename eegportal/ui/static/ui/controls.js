@@ -68,3 +68,12 @@ for (const button of document.querySelectorAll("[data-copies]")) {
     button.textContent = "Copied";
   });
 }
+
+// Between its marks, which are links, a timeline leads to the moment under the pointer.
+document.addEventListener("click", ({ target, clientX }) => {
+  const timeline = target.closest("[data-moments]");
+  if (!timeline || target.closest("a")) return;
+  const { left, width } = timeline.getBoundingClientRect();
+  const { moments, seconds } = timeline.dataset;
+  location.assign(`${moments}&t=${Math.round(((clientX - left) / width) * seconds)}`);
+});
