@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -120,9 +121,9 @@ def _results(
 
 def _summary(found: dict[Place, dict[str, Found]], column: Column, digest: str) -> Floats:
     """The mean, lowest and highest score, and the standard error, which no seed makes smaller."""
-    tasks = []
+    tasks: list[list[float]] = []
     for task, seeds in column.seeds.items():
         results = [found[Place(column.dataset.pk, task, seed)][digest] for seed in seeds]
         scores, errors = [each.score for each in results], [each.error for each in results]
-        tasks.append([np.mean(scores), min(scores), max(scores), np.mean(errors)])
+        tasks.append([fmean(scores), min(scores), max(scores), fmean(errors)])
     return np.mean(tasks, axis=0)
