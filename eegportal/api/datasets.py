@@ -19,10 +19,11 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from analysis.errors import InputError
 from analysis.readers import Options
-from eegportal.api.auth import ApiRequest
-from eegportal.api.paging import Cursor, Page
+from eegportal.accounts.models import Role
+from eegportal.api.auth import ApiRequest, Bearer
+from eegportal.api.paging import Cursor, Page, Paging
 from eegportal.api.schema import files
-from eegportal.datasets import acts, create, npz, tables
+from eegportal.datasets import acts, contents, create, npz, tables
 from eegportal.datasets.choices import Choices
 from eegportal.datasets.models import Dataset, Import
 from eegportal.ui.tables import Format
@@ -32,6 +33,7 @@ router = Router(tags=["datasets"])
 
 # The schema names an enum by its class, and a job's is called Status too.
 DatasetStatus = Literal["importing", "ready", "failed"]
+DatasetKind = Literal["segments", "recordings"]
 
 
 class DatasetIn(Options):
@@ -42,10 +44,20 @@ class DatasetIn(Options):
     preview: bool = Field(False, description="Wait for a confirmation at `/datasets/{id}/import`.")
 
 
+class FolderIn(Options):
+    path: Text = Field(description="A folder or file within `EEGPORTAL_IMPORT_FOLDERS`.")
+    name: Text | None = Field(None, description="By default, the folder's.")
+    description: Text = ""
+    citation: Text = ""
+    class_names: dict[str, Text] = Field({}, description="New names, by the old ones.")
+    preview: bool = Field(False, description="Wait for a confirmation at `/datasets/{id}/import`.")
+
+
 class DatasetFilter(FilterSchema):
     q: Annotated[Text | None, FilterLookup("name__icontains")] = None
     author: Annotated[Text | None, FilterLookup("created_by__username")] = None
     status: DatasetStatus | None = None
+    kind: DatasetKind | None = None
 
 
 class DetailsIn(Schema):
@@ -79,6 +91,7 @@ class ImportOut(Schema):
 class DatasetOut(Schema):
     id: int
     name: str
+    kind: DatasetKind
     status: DatasetStatus
     error: str
     description: str
@@ -94,6 +107,42 @@ class DatasetOut(Schema):
     audit: dict[str, int | float] = Field(description="Groups, duplicates and siblings found.")
     created_by: str = Field(validation_alias="created_by.username")
     created_at: datetime
+    subjects: list[str] | None = Field(description="Of a corpus, as are the next three.")
+    channels: list[str] | None
+    hours: float | None
+    seizures: int | None
+    preparation: dict[str, str | float | None] = Field(description="Its montage and filters.")
+
+    @staticmethod
+    def resolve_subjects(dataset: Dataset) -> Any:
+        return dataset.contents.get("subjects")
+
+    @staticmethod
+    def resolve_channels(dataset: Dataset) -> Any:
+        return dataset.contents.get("channels")
+
+    @staticmethod
+    def resolve_hours(dataset: Dataset) -> Any:
+        return dataset.contents.get("hours")
+
+    @staticmethod
+    def resolve_seizures(dataset: Dataset) -> Any:
+        return dataset.contents.get("seizures")
+
+
+class CorpusRecordingOut(Schema):
+    name: str
+    subject: str
+    seconds: float
+    seizures: list[tuple[float, float]] = Field(description="Onset and end, in seconds.")
+    channels: list[str]
+    stretches: list[tuple[float, int]] = Field(
+        description="The onset in seconds and the samples of each part without a gap."
+    )
+
+
+class RecordingPaging(Paging):
+    limit: int = Field(10_000, ge=1, le=10_000)
 
 
 def find_dataset(pk: int) -> Dataset:
@@ -125,6 +174,14 @@ def upload_dataset(
     return Status(201, create.upload(request.auth, file, choices, **rest))
 
 
+@router.post("/folder", response={201: DatasetOut}, auth=Bearer(Role.ADMIN))
+def import_folder(request: ApiRequest, body: FolderIn) -> Status[Dataset]:
+    """As an upload, of files on the server. They are read where they are, and never changed."""
+    choices = Choices.of(body.model_dump(include=set(Options.model_fields)), body.class_names)
+    rest = body.model_dump(include={"name", "description", "citation", "preview"})
+    return Status(201, create.from_server(request.auth, body.path, choices, **rest))
+
+
 @router.get("", response=Page[DatasetOut])
 def list_datasets(
     request: ApiRequest,
@@ -147,6 +204,17 @@ def get_dataset(request: ApiRequest, id: Id) -> Dataset:
 def get_segments(request: ApiRequest, id: Id, format: Format = "json") -> HttpResponse:
     """Each segment's class, subject, recording and group, its duplicate and its closest sibling."""
     return tables.segments(_ready(id)).response(format)
+
+
+@router.get("/{int:id}/recordings", response=Page[CorpusRecordingOut])
+def list_recordings(
+    request: ApiRequest, id: Id, paging: Query[RecordingPaging], format: Format = "json"
+) -> dict[str, Any] | HttpResponse:
+    """Of a corpus, by subject and then in the order in which they were made."""
+    dataset = _ready(id, Dataset.Kind.RECORDINGS)
+    if format != "json":
+        return tables.recordings(dataset).response(format)
+    return paging.of(contents.in_order(dataset.corpus()))
 
 
 @router.get("/{int:id}/download", openapi_extra=files("application/octet-stream"))
@@ -199,16 +267,18 @@ def cancel_import(request: ApiRequest, id: Id) -> Dataset:
 
 @router.delete("/{int:id}/import", response=DatasetOut)
 def discard_import(request: ApiRequest, id: Id) -> Dataset:
-    """Delete the uploaded files. The dataset is then `failed`."""
+    """Delete the uploaded files, but never a folder on the server. The dataset is then `failed`."""
     dataset = find_dataset(id)
     acts.discard(request.auth, dataset)
     return dataset
 
 
-def _ready(id: int) -> Dataset:
+def _ready(id: int, kind: str = Dataset.Kind.SEGMENTS) -> Dataset:
     dataset = find_dataset(id)
     if dataset.status != Dataset.Status.READY:
-        raise HttpError(409, f"status: Dataset {id} has no segments, as it is {dataset.status}.")
+        raise HttpError(409, f"status: Dataset {id} has no {kind}, as it is {dataset.status}.")
+    if dataset.kind != kind:
+        raise HttpError(409, f"kind: Dataset {id} holds {dataset.kind}, and not {kind}.")
     return dataset
 
 

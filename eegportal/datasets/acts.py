@@ -4,12 +4,15 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
+from django.apps import apps
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from analysis.errors import InputError
-from eegportal.accounts.models import User
+from eegportal.accounts import access
+from eegportal.accounts.models import Role, User
 from eegportal.datasets import files
 from eegportal.datasets.choices import Choices
 from eegportal.datasets.models import Dataset, Import
@@ -41,7 +44,7 @@ def clean_details(**details: str) -> dict[str, str]:
 
 
 def edit(user: User, dataset: Dataset, **details: str) -> None:
-    """Change the words about a dataset. Its segments never change."""
+    """Change the words about a dataset. Its EEG never changes."""
     require_author(user, dataset, "edit")
     Dataset.objects.filter(pk=dataset.pk).update(**clean_details(**details))
     dataset.refresh_from_db()
@@ -52,6 +55,8 @@ def read_again(user: User, dataset: Dataset, choices: Choices, confirm: bool) ->
     require_author(user, dataset, "import")
     with transaction.atomic():
         job = _locked_import(dataset)
+        if job.source:
+            access.require(user, Role.ADMIN)
         if job.is_active:
             raise Conflict("The files are being read. Wait for that, or cancel it.", "status")
         unchanged = choices.options == job.choices.options
@@ -78,7 +83,7 @@ def discard(user: User, dataset: Dataset) -> None:
     with transaction.atomic():
         job = _locked_import(dataset)
         job.cancel()
-        job.fail_dataset("The upload was discarded.")
+        job.fail_dataset(f"The {job.noun} was discarded.")
     dataset.refresh_from_db()
 
 
@@ -89,7 +94,14 @@ def discard_abandoned() -> None:
     for pk in waiting.values_list("pk", flat=True):
         with transaction.atomic():
             if job := waiting.select_for_update(of=["self"]).filter(pk=pk).first():
-                job.fail_dataset(f"The upload was not confirmed within {KEPT_FOR.days} days.")
+                job.fail_dataset(f"The {job.noun} was not confirmed within {KEPT_FOR.days} days.")
+
+
+def dependants(dataset: Dataset) -> tuple[QuerySet[Any], QuerySet[Any]]:
+    """The runs and sweeps that test on it, or train on it to test another corpus."""
+    runs = dataset.runs.model.objects.filter(Q(dataset=dataset) | Q(train_on=dataset))
+    transfers = dataset.transfers.filter(trials__isnull=False).values("trials__sweep")
+    return runs, dataset.sweeps.model.objects.filter(Q(dataset=dataset) | Q(pk__in=transfers))
 
 
 def delete(user: User, dataset: Dataset, with_runs: bool = False) -> None:
@@ -98,8 +110,8 @@ def delete(user: User, dataset: Dataset, with_runs: bool = False) -> None:
     with transaction.atomic():
         # The lock keeps out a run that is being submitted.
         if not Dataset.objects.select_for_update().ready().filter(pk=dataset.pk).first():
-            raise Conflict(f"“{dataset}” holds no segments to delete.", "status")
-        runs, sweeps = dataset.runs.all(), dataset.sweeps.all()
+            raise Conflict(f"“{dataset}” holds no EEG to delete.", "status")
+        runs, sweeps = dependants(dataset)
         if not with_runs and (runs.exists() or sweeps.exists()):
             raise Conflict(
                 f"Runs ({runs.count():,}) and sweeps ({sweeps.count():,}) depend on “{dataset}”, "
@@ -107,13 +119,22 @@ def delete(user: User, dataset: Dataset, with_runs: bool = False) -> None:
                 "with_runs",
             )
         predictions = list(runs.select_for_update().values_list("predictions_file", flat=True))
+        # A transfer run caches the features of both corpora with the one that it tests.
+        deleted = apps.get_model("runs.DeletedRun").objects.filter(train_on=dataset)
+        ids = {
+            pk
+            for each in (dataset.transfers, deleted)
+            for pk in each.values_list("dataset", flat=True)
+        }
+        tested = [each.features_folder for each in Dataset.objects.filter(pk__in=ids).only("key")]
         sweeps.delete()
         runs.only("pk").delete()
         dataset.remember_key()
         dataset.delete()
-        folders = [dataset.folder, dataset.features_folder]
+        folders = [dataset.folder, dataset.features_folder, *tested]
         transaction.on_commit(partial(storage.discard, folders, predictions))
     files.load.cache_clear()  # A file that is mapped into memory keeps its space on the disk.
+    files.load_corpus.cache_clear()
 
 
 def require_author(user: User, dataset: Dataset, verb: str) -> None:

@@ -1,4 +1,4 @@
-"""The two ways in which a dataset comes to be: uploaded, or handed over as arrays."""
+"""How a dataset comes to be: uploaded, read from a folder on the server, or handed over."""
 
 from collections.abc import Sequence
 from pathlib import PurePath
@@ -10,8 +10,9 @@ from django.db import transaction
 from analysis.data import dataset as arrays
 from analysis.data.corpus import Corpus
 from analysis.errors import InputError
-from eegportal.accounts.models import User
-from eegportal.datasets import acts, files, uploads
+from eegportal.accounts import access
+from eegportal.accounts.models import Role, User
+from eegportal.datasets import acts, files, server_folders, uploads
 from eegportal.datasets.choices import Choices
 from eegportal.datasets.models import Dataset, Import, grouping_of
 from eegportal.jobs.queue import wake_worker
@@ -29,6 +30,7 @@ def upload(
     choices: Choices,
     *,
     preview: bool = False,
+    prefers_corpus: bool = False,
     name: str | None = None,
     description: str = "",
     citation: str = "",
@@ -38,19 +40,48 @@ def upload(
         raise InputError("Choose a file to import.", "file")
     if name is None:
         name = name_after(PurePath(uploads.path_of(sent[0]).parts[0]))
-    details = acts.clean_details(name=name, description=description, citation=citation)
-    dataset = Dataset(created_by=user, **details)
-    job = Import(dataset=dataset, created_by=user, **choices.as_fields())
-    job.reviewed, job.confirmed = preview, not preview
+    job = _draft(user, choices, preview, name=name, description=description, citation=citation)
+    job.prefers_corpus = prefers_corpus
     job.file_count, job.size = len(sent), sum(file.size for file in sent)
-    acts.discard_abandoned()
     with files.removed_on_error(job.folder):
         uploads.save(job.folder, sent)
-        with transaction.atomic():
-            dataset.save()
-            job.save()
-            wake_worker()
-    return dataset
+        return _queue(job)
+
+
+def from_server(
+    user: User,
+    path: str,
+    choices: Choices,
+    *,
+    preview: bool = False,
+    prefers_corpus: bool = False,
+    name: str | None = None,
+    **details: str,
+) -> Dataset:
+    """As `upload`, for an admin's folder or file that a worker will read where it is."""
+    access.require(user, Role.ADMIN)
+    source = server_folders.locate(path)
+    if name is None:
+        name = name_after(source)
+    job = _draft(user, choices, preview, name=name, **details)
+    job.source, job.prefers_corpus = path, prefers_corpus
+    return _queue(job)
+
+
+def _draft(user: User, choices: Choices, preview: bool, **details: str) -> Import:
+    dataset = Dataset(created_by=user, **acts.clean_details(**details))
+    acts.discard_abandoned()
+    job = Import(dataset=dataset, created_by=user, **choices.as_fields())
+    job.reviewed, job.confirmed = preview, not preview
+    return job
+
+
+@transaction.atomic
+def _queue(job: Import) -> Dataset:
+    job.dataset.save()
+    job.save()
+    wake_worker()
+    return job.dataset
 
 
 def store(user: User, name: str, data: arrays.Dataset, **details: Any) -> Dataset:

@@ -2,7 +2,9 @@ from dataclasses import replace
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.http import QueryDict
+from django.utils.html import escape
 
 from eegportal.datasets.acts import TEXT_LENGTH
 from eegportal.datasets.choices import Choices, Option, described_options
@@ -111,6 +113,17 @@ def _field(option: Option, setting: dict[str, Any], chosen: Any) -> forms.Field:
     field = NUMBERS.get(option.type, forms.CharField)(**common)
     field.widget.attrs["placeholder"] = hint
     return field
+
+
+class FolderForm(forms.Form):
+    path = forms.CharField(
+        label="Folder or file", widget=forms.TextInput({"list": "folders", "autocomplete": "off"})
+    )
+
+    def __init__(self, data: QueryDict | None = None) -> None:
+        super().__init__(data)
+        roots = " or ".join(map(str, settings.IMPORT_FOLDERS))
+        self.fields["path"].help_text = escape(f"Anywhere within {roots}.")
 
 
 class DeleteForm(forms.Form):

@@ -2,6 +2,7 @@ import hashlib
 import uuid
 from dataclasses import asdict
 from functools import partial
+from pathlib import Path
 from typing import Self
 
 from django.conf import settings
@@ -9,6 +10,7 @@ from django.db import IntegrityError, models, transaction
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.data import corpus_files
 from analysis.data import dataset as arrays
 from analysis.data.corpus import Corpus
 from analysis.errors import InputError
@@ -17,7 +19,7 @@ from analysis.readers.folders import bonn
 from analysis.readers.parsed import Parsed, Question
 from analysis.readers.tables import uci
 from eegportal.accounts.models import User
-from eegportal.datasets import files, uploads
+from eegportal.datasets import files, server_folders, uploads
 from eegportal.datasets.choices import Choices
 from eegportal.datasets.preview import preview_of, settings_of
 from eegportal.jobs import storage
@@ -151,6 +153,14 @@ class Dataset(models.Model):
     def features_folder(self) -> str:
         return f"features/{self.key}"
 
+    @property
+    def file_names(self) -> list[str]:
+        """What it has in the storage, once it is ready."""
+        names = (
+            corpus_files.file_names(self.contents["recordings"]) if self.is_corpus else files.NAMES
+        )
+        return [f"{self.folder}/{name}" for name in names]
+
     def remember_key(self) -> None:
         """Call it before the folder can come to exist without this row referring to it."""
         KnownKey.objects.get_or_create(key=self.key)
@@ -216,7 +226,7 @@ class KnownKey(models.Model):
 
 
 class Import(Job):
-    """Reading uploaded files: into a preview, any number of times, and once into a dataset."""
+    """Reading files: into a preview, any number of times, and once into a dataset."""
 
     dataset = models.OneToOneField(Dataset, on_delete=models.CASCADE, related_name="import_job")
     key = models.UUIDField(default=uuid.uuid4, editable=False)
@@ -245,6 +255,10 @@ class Import(Job):
         return f"uploads/{self.key}"
 
     @property
+    def noun(self) -> str:
+        return "import" if self.source else "upload"
+
+    @property
     def choices(self) -> Choices:
         return Choices.of(self.options, self.class_names)
 
@@ -260,7 +274,7 @@ class Import(Job):
         held.update(preview=None)
         try:
             found = parse(
-                uploads.roots(self.folder),
+                self._paths(),
                 choices.options,
                 lambda done: lease.report("Reading", share * done),
             )
@@ -275,6 +289,15 @@ class Import(Job):
             known = held.values_list("settings", flat=True).first() or {}
             held.update(error_field=error.field or "", settings=known | asked)
             raise
+
+    def _paths(self) -> list[Path]:
+        if not self.source:
+            return uploads.roots(self.folder)
+        # Checked at each reading, as the setting and the links may have changed since the last.
+        source = server_folders.locate(self.source)
+        file_count, size = server_folders.measure(source)
+        self.row().update(file_count=file_count, size=size)
+        return [source]
 
     def _store(self, found: Parsed, lease: Lease) -> None:
         data = found.dataset().with_audit(

@@ -7,6 +7,7 @@ app_name = "datasets"
 urlpatterns = [
     path("", views.dataset_list, name="list"),
     path("upload", importing.upload, name="upload"),
+    path("folder", importing.folder, name="folder"),
     path("<int:pk>", views.detail, name="detail"),
     path("<int:pk>/review", importing.review, name="review"),
     path("<int:pk>/cancel", importing.cancel, name="cancel"),

@@ -19,6 +19,7 @@ from django.core.files.storage import default_storage
 from django.db.models import Max
 
 from analysis.components import scratch
+from analysis.data.corpus_files import INDEX
 from eegportal.datasets.files import NAMES
 from eegportal.datasets.models import Dataset, Import, KnownKey
 from eegportal.jobs import storage
@@ -36,7 +37,9 @@ SETTLED_SECONDS = 3600
 _UUID = r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 _FOLDER = re.compile(rf"(?:datasets|features|scans|uploads)/{_UUID}(?=/)")
 _RESULT = re.compile(rf"predictions/(?:\d+|external)-{_UUID}\.npz|scans/{_UUID}/{_UUID}\.npy")
-_LAST_OF_A_DATASET = re.compile(rf"(datasets/{_UUID})/{re.escape(NAMES[-1])}")
+_LAST_OF_A_DATASET = re.compile(
+    rf"(datasets/{_UUID})/(?:{re.escape(NAMES[-1])}|{re.escape(INDEX)})"
+)
 _OF_A_RUN = re.compile(rf"predictions/(\d+)-{_UUID}\.npz")
 _FEATURES = re.compile(rf"features/{_UUID}/\w+\.npz")
 _FLAT_FEATURES = re.compile(r"features/[0-9a-f]{64}\.npz")

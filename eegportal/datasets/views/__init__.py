@@ -17,6 +17,7 @@ from eegportal.datasets import acts, charts, npz, tables
 from eegportal.datasets.findings import findings
 from eegportal.datasets.forms import DeleteForm, DetailsForm
 from eegportal.datasets.models import Dataset, Import
+from eegportal.datasets.views.corpus import corpus_page
 from eegportal.datasets.views.importing import import_page
 from eegportal.jobs.models import ACTIVE
 from eegportal.ui.choices import switch
@@ -56,6 +57,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     headliners = [paper.presets[0].slug for paper in papers().values()]
     context["papers_query"] = urlencode({"dataset": pk, "method": headliners}, doseq=True)
     context["editable"] = dataset.editable_by(signed_in(request))
+    if dataset.is_corpus:
+        return corpus_page(request, dataset, context)
     context |= _signals(request, dataset) | findings(dataset.load(), request.GET.get("set"))
     exports = {each.__name__: partial(each, dataset) for each in (tables.classes, tables.segments)}
     return render_page(request, "datasets/detail.html", context, exports)
@@ -86,12 +89,21 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
         else:
             messages.info(request, f"“{dataset}” was deleted.")
             return redirect("datasets:list")
-    counts = {"runs": dataset.runs.count(), "sweeps": dataset.sweeps.count()}
+    runs, sweeps = acts.dependants(dataset)
+    counts = {
+        "runs": runs.count(),
+        "sweeps": sweeps.count(),
+        "transfers": dataset.transfers.count(),
+    }
     return render(request, "datasets/delete.html", {"dataset": dataset, "form": form, **counts})
 
 
-def download(request: HttpRequest, pk: int) -> StreamingHttpResponse:
-    return npz.response(get_object_or_404(Dataset.objects.ready(), pk=pk))
+def download(request: HttpRequest, pk: int) -> HttpResponse | StreamingHttpResponse:
+    dataset = get_object_or_404(Dataset.objects.ready(), pk=pk)
+    if dataset.is_corpus:
+        messages.info(request, "Only a dataset of segments can be downloaded as one NPZ file.")
+        return redirect(dataset)
+    return npz.response(dataset)
 
 
 def _signals(request: HttpRequest, dataset: Dataset) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -13,9 +14,9 @@ from analysis.readers.files.limits import limits
 from eegportal.accounts.access import needs
 from eegportal.accounts.models import Role
 from eegportal.accounts.views import signed_in
-from eegportal.datasets import acts, charts, create, receiving
+from eegportal.datasets import acts, charts, create, receiving, server_folders
 from eegportal.datasets.choices import Choices
-from eegportal.datasets.forms import ReviewForm
+from eegportal.datasets.forms import FolderForm, ReviewForm
 from eegportal.datasets.models import Dataset, Import
 from eegportal.ui.forms import errors_on
 
@@ -34,7 +35,9 @@ def upload(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         sent, as_json = request.FILES.getlist("file"), receiving.wants_json(request)
         try:
-            dataset = create.upload(signed_in(request), sent, Choices.of({}), preview=True)
+            dataset = create.upload(
+                signed_in(request), sent, Choices.of({}), preview=True, prefers_corpus=True
+            )
         except InputError as error:
             if as_json:
                 return JsonResponse({"detail": str(error)}, status=422)
@@ -45,12 +48,28 @@ def upload(request: HttpRequest) -> HttpResponse:
     return render(request, "datasets/upload.html", context)
 
 
+@needs(Role.ADMIN)
+def folder(request: HttpRequest) -> HttpResponse:
+    form = FolderForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with errors_on(form):
+            user, path = signed_in(request), form.cleaned_data["path"]
+            return redirect(
+                create.from_server(user, path, Choices.of({}), preview=True, prefers_corpus=True)
+            )
+    context = {"form": form, "roots": settings.IMPORT_FOLDERS, "offered": server_folders.offered()}
+    return render(request, "datasets/folder.html", context)
+
+
 def import_page(request: HttpRequest, job: Import, form: ReviewForm | None = None) -> HttpResponse:
     context: dict[str, Any] = {"dataset": job.dataset, "job": job, "days": acts.KEPT_FOR.days}
     context["editable"] = job.dataset.editable_by(signed_in(request))
     if not job.is_active:
         context["form"] = form or ReviewForm(job)
-    if not job.is_active and (preview := job.preview):
+    preview = None if job.is_active else job.preview
+    if preview and preview.get("kind") == Dataset.Kind.RECORDINGS:
+        context |= {"preview": preview, "held": preview}
+    elif preview:
         rate, classes = preview["sampling_rate"], [label for label, _ in preview["classes"]]
         context["preview"] = preview
         context["layout"] = LAYOUTS.get(job.settings["layout"]["value"])
@@ -101,5 +120,6 @@ def discard(request: HttpRequest, pk: int) -> HttpResponse:
     except acts.Conflict as error:
         messages.info(request, str(error))
         return redirect(dataset)
-    messages.info(request, f"“{dataset}” was discarded, and its files deleted.")
+    fate = "Its folder is unchanged" if dataset.import_job.source else "Its files were deleted"
+    messages.info(request, f"“{dataset}” was discarded. {fate}.")
     return redirect("datasets:list")

@@ -11,7 +11,6 @@ from typing import Any, Self
 from zipfile import BadZipFile, ZipFile
 
 from analysis.errors import InputError
-from eegportal.datasets import files
 from eegportal.datasets.models import Dataset, Import
 from eegportal.portal.backups import layout
 from eegportal.portal.backups.layout import Manifest
@@ -105,12 +104,14 @@ def _needed(archive: ZipFile, manifest: Manifest) -> Iterator[tuple[str, int]]:
     importing = set()
     for row in _rows(archive, manifest, "datasets.dataset"):
         if row["digest"]:
-            folder = Dataset(key=row["key"]).folder
-            yield from ((f"{folder}/{name}", 1) for name in files.NAMES)
+            dataset = Dataset(
+                **{name: row[name] for name in row.keys() & {"key", "kind", "contents"}}
+            )
+            yield from ((name, 1) for name in dataset.file_names)
         if row["status"] == Dataset.Status.IMPORTING:
             importing.add(row["id"])
     for row in _rows(archive, manifest, "datasets.import"):
-        if row["dataset_id"] in importing:
+        if row["dataset_id"] in importing and not row.get("source"):
             yield Import(key=row["key"]).folder, row["file_count"]
     for row in _rows(archive, manifest, "runs.run"):
         if row["predictions_file"]:

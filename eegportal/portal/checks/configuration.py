@@ -19,7 +19,7 @@ KEY_LENGTH, KEY_VARIETY = 32, 8
 
 
 def findings() -> list[Finding]:
-    return [*_variables(), *_secret_key(), *_plugins()]
+    return [*_variables(), *_secret_key(), *_import_folders(), *_plugins()]
 
 
 def _variables() -> Iterator[Finding]:
@@ -56,6 +56,21 @@ def _secret_key() -> Iterator[Finding]:
             "Replace it, on every host, with what `openssl rand -hex 32` prints. Everyone will "
             "have to sign in again.",
         )
+
+
+def _import_folders() -> Iterator[Finding]:
+    for folder in settings.IMPORT_FOLDERS:
+        try:
+            os.scandir(folder).close()
+        except OSError as error:
+            yield Finding(
+                WARNING,
+                "settings.import_folder",
+                "An import folder cannot be read.",
+                f"{folder}: {error.strerror}.",
+                "Mount it for the web process and every worker, or take it out of "
+                "EEGPORTAL_IMPORT_FOLDERS.",
+            )
 
 
 def _plugins() -> Iterator[Finding]:

@@ -13,7 +13,6 @@ from django.core.files.storage import default_storage
 from django.db.models import QuerySet
 from django.template.defaultfilters import filesizeformat
 
-from eegportal.datasets.files import NAMES
 from eegportal.datasets.models import Dataset
 from eegportal.environment import disks
 from eegportal.jobs import bucket, faults
@@ -89,10 +88,11 @@ def _room(folders: dict[str, Path]) -> Iterator[Finding]:
 
 
 def missing() -> list[Finding]:
+    datasets = Dataset.objects.ready().only("key", "kind", "contents")
     runs = Run.objects.exclude(predictions_file="").only("predictions_file")
     scans = Scan.objects.filter(status=Status.SUCCEEDED).only("key")
     names = [
-        *(f"{each.folder}/{NAMES[0]}" for each in _ends(Dataset.objects.ready().only("key"))),
+        *(each.file_names[0] for each in _ends(datasets)),
         *(each.predictions_file for each in _ends(runs)),
         *(each.signal_file for each in _ends(scans)),
     ]

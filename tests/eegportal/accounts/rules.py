@@ -45,6 +45,7 @@ PAGES = {
     "scans/<pk>/delete": (AUTHOR, AUTHOR),
     "datasets/": READ,
     "datasets/upload": (MEMBER, MEMBER),
+    "datasets/folder": (ADMIN, ADMIN),
     "datasets/<pk>": READ,
     "datasets/<pk>/review": (VIEWER, AUTHOR),
     "datasets/<pk>/cancel": (VIEWER, AUTHOR),
@@ -86,6 +87,7 @@ GET = {"GET": VIEWER}
 
 API = {
     "datasets": GET | {"POST": MEMBER},
+    "datasets/folder": {"POST": ADMIN},
     "datasets/<id>": GET | {"PATCH": AUTHOR, "DELETE": AUTHOR},
     "datasets/<id>/segments": GET,
     "datasets/<id>/recordings": GET,
