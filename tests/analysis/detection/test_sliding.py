@@ -160,3 +160,11 @@ def test_a_filter_above_all_that_a_recording_holds_is_left_out(detector, stored)
     np.testing.assert_array_equal(filtering.scan(signal).scores, detector.scan(signal).scores)
     with pytest.raises(InputError, match="cannot be prepared as the dataset was"):
         replace(detector, preparation=Preparation(highpass=45)).scan(signal)
+
+
+def test_a_tuned_method_scans_as_the_setting_that_it_chose(detector, stored):
+    signal = stored(tones(30, 100, (10, 20)), 100)
+    tuned = replace(detector, method=METHOD.tuned({"window": [128, 256]})).scan(signal)
+    plain = replace(detector, method=METHOD.fixed(tuned.report["setting"])).scan(signal)
+    assert tuned.report["window_seconds"] == tuned.report["setting"]["window"] / 100
+    np.testing.assert_array_equal(tuned.scores, plain.scores)
