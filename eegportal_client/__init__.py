@@ -2,6 +2,19 @@
 
 from eegportal_client.board import Board, Fold
 from eegportal_client.client import Client, PortalError, RunFailed
+from eegportal_client.recordings import Recording, RecordingFold, Samples
 from eegportal_client.records import Leaderboard, Row, Run
 
-__all__ = ["Board", "Client", "Fold", "Leaderboard", "PortalError", "Row", "Run", "RunFailed"]
+__all__ = [
+    "Board",
+    "Client",
+    "Fold",
+    "Leaderboard",
+    "PortalError",
+    "Recording",
+    "RecordingFold",
+    "Row",
+    "Run",
+    "RunFailed",
+    "Samples",
+]

@@ -3,16 +3,20 @@
 import io
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self, cast
 
 import httpx
+import numpy as np
 
 from eegportal_client.board import Board
+from eegportal_client.recordings import Interval, Recording, RecordingFold, Samples, events_zip
 from eegportal_client.records import Address, Leaderboard, Run
 
 PAGE = 1000
+VALUES = 2**23
+"""Samples times channels in one request."""
 
 
 class PortalError(Exception):
@@ -44,7 +48,8 @@ class Client:
     """``url`` and ``token`` default to ``EEGPORTAL_URL`` and ``EEGPORTAL_TOKEN``.
 
     Further keywords go to `httpx.Client`. Wherever a board is named, ``task`` and ``protocol``
-    default to the portal's: every class on its own, under `grouped`.
+    default to the portal's: every class on its own, under `grouped`. On a corpus, ``train_on``
+    names another to train on, and implies `transfer`.
     """
 
     def __init__(self, url: str | None = None, token: str | None = None, **options: Any) -> None:
@@ -99,6 +104,79 @@ class Client:
         folds = self._get("/board/folds", format="json", **address).json()
         return Board.read(address, io.BytesIO(segments), folds)
 
+    def recordings(self, dataset: int) -> list[Recording]:
+        """A corpus's, with their seizures. `samples` fetches their signals."""
+        return [
+            Recording(
+                dataset,
+                each["name"],
+                each["subject"],
+                0,
+                each["seconds"],
+                tuple((onset, end) for onset, end in each["seizures"]),
+            )
+            for each in self._all(f"/datasets/{dataset}/recordings")["items"]
+        ]
+
+    def samples(self, recording: Recording, channels: Sequence[str] = ()) -> Samples:
+        """Of all channels or of some. ``recording.part(start, end)`` limits the time."""
+        corpus = self._get(f"/datasets/{recording.dataset}").json()
+        channels = _listed(channels)
+        step = max(1, VALUES // len(channels or corpus["channels"]) // corpus["sampling_rate"])
+        blocks: list[Any] = []
+        start = recording.start
+        while not blocks or start < recording.end:
+            end = min(start + step, recording.end)
+            query = {"recording": recording.name, "start": start, "end": end, "channel": channels}
+            content = self._get(f"/datasets/{recording.dataset}/samples", **query).content
+            with np.load(io.BytesIO(content)) as stored:
+                blocks.append(stored["signals"])
+                names, start = stored["channels"].tolist(), end
+        return Samples(np.hstack(blocks), names, corpus["sampling_rate"], recording.start)
+
+    def folds(
+        self,
+        dataset: int,
+        *,
+        protocol: str | None = None,
+        seed: int = 0,
+        train_on: int | None = None,
+    ) -> list[RecordingFold]:
+        """The recordings, or the parts of them, that each fold of a corpus trains on and tests."""
+        known = {
+            (each.dataset, each.name): each
+            for corpus in {dataset, train_on or dataset}
+            for each in self.recordings(corpus)
+        }
+        query = _given(dataset=dataset, protocol=protocol, seed=seed, train_on=train_on)
+        folds: dict[int, RecordingFold] = {}
+        for row in self._get("/board/folds", format="json", **query).json():
+            fold = folds.setdefault(row["fold"], RecordingFold(row["fold"], [], []))
+            part = known[row["dataset"], row["recording"]].part(row["start"], row["end"])
+            (fold.train if row["role"] == "train" else fold.test).append(part)
+        return list(folds.values())
+
+    def upload_events(
+        self,
+        events: Mapping[str, Iterable[Interval]],
+        dataset: int,
+        *,
+        name: str,
+        protocol: str | None = None,
+        seed: int = 0,
+        train_on: int | None = None,
+        description: str = "",
+        tags: Sequence[str] = (),
+    ) -> Run:
+        """Have a detector scored: (onset, end) in seconds, by each tested recording's name."""
+        board = _given(dataset=dataset, protocol=protocol, seed=seed, train_on=train_on)
+        content = events_zip(events, self._get("/board/folds", format="json", **board).json())
+        return self.upload(content, **board, name=name, description=description, tags=tags)
+
+    def events(self, run: Run | int) -> bytes:
+        """A corpus run's events, as a zip of SzCORE's files."""
+        return self._get(f"/runs/{_id(run)}/events.zip").content
+
     def upload(
         self,
         predictions: bytes | str | os.PathLike[str],
@@ -110,12 +188,13 @@ class Client:
         seed: int = 0,
         description: str = "",
         tags: Sequence[str] = (),
+        train_on: int | None = None,
     ) -> Run:
-        """Have out-of-fold predictions scored: a CSV file's path, or its bytes."""
+        """Have a file scored, by path or as bytes: a CSV of predictions, or a zip of events."""
         content = predictions if isinstance(predictions, bytes) else Path(predictions).read_bytes()
-        fields = _given(dataset=dataset, task=task, protocol=protocol, seed=seed)
+        fields = _given(dataset=dataset, task=task, protocol=protocol, seed=seed, train_on=train_on)
         fields |= {"name": name, "description": description, "tags": _listed(tags)}
-        file = {"file": ("predictions.csv", content, "text/csv")}
+        file = {"file": ("upload", content)}
         return cast(Run, self._send("POST", "/runs/external", data=fields, files=file).json())
 
     def submit(
@@ -128,10 +207,11 @@ class Client:
         seed: int = 0,
         name: str = "",
         tags: Sequence[str] = (),
+        train_on: int | None = None,
     ) -> Run:
         """Queue one of the portal's methods, by its slug."""
         body = _given(method=method, dataset=dataset, task=task, protocol=protocol, seed=seed)
-        body |= {"name": name, "tags": _listed(tags)}
+        body |= _given(name=name, tags=_listed(tags), train_on=train_on)
         return cast(Run, self._send("POST", "/runs", json=body).json())
 
     def run(self, run: Run | int) -> Run:
@@ -161,15 +241,19 @@ class Client:
         task: str | None = None,
         protocol: str | None = None,
         seed: int = 0,
-        sort: str = "accuracy",
+        sort: str | None = None,
+        train_on: int | None = None,
     ) -> Leaderboard:
-        """The verdict and all rows, best first."""
+        """The verdict and all rows, best first: by accuracy, or on a corpus by event F1."""
         query = _given(dataset=dataset, task=task, protocol=protocol, seed=seed, sort=sort)
-        board: Leaderboard = self._get("/leaderboard", limit=PAGE, **query).json()
-        for offset in range(PAGE, board["count"], PAGE):
-            page = self._get("/leaderboard", limit=PAGE, offset=offset, **query)
-            board["items"] += page.json()["items"]
-        return board
+        return cast(Leaderboard, self._all("/leaderboard", train_on=train_on, **query))
+
+    def _all(self, route: str, **query: Any) -> Any:
+        """The first page, with the items of all."""
+        first = self._get(route, limit=PAGE, **query).json()
+        for offset in range(PAGE, first["count"], PAGE):
+            first["items"] += self._get(route, limit=PAGE, offset=offset, **query).json()["items"]
+        return first
 
     def _get(self, route: str, **query: Any) -> httpx.Response:
         return self._send("GET", route, params=_given(**query))

@@ -12,7 +12,18 @@ class Address(TypedDict):
     seed: int
 
 
-class Metrics(TypedDict):
+class EventMetrics(TypedDict, total=False):
+    """On a corpus."""
+
+    event_f1: float | None
+    event_sensitivity: float | None
+    event_precision: float | None
+    false_alarms_per_day: float | None
+    median_delay: float | None
+    sample_f1: float | None
+
+
+class Metrics(EventMetrics):
     accuracy: float | None
     balanced_accuracy: float | None
     macro_f1: float | None

@@ -3,9 +3,10 @@
 import hashlib
 from typing import Any, BinaryIO, Literal, cast
 
-from django.http import HttpResponse, StreamingHttpResponse
+from django.http import FileResponse, HttpResponse, StreamingHttpResponse
 from ninja import Field, File, Form, Header, Query, Router, Schema, Status, UploadedFile
 
+from analysis.detection.report import CLASSES
 from analysis.errors import InputError
 from eegportal.api.auth import ApiRequest
 from eegportal.api.datasets import named_dataset
@@ -13,19 +14,24 @@ from eegportal.api.idempotency import Idempotency
 from eegportal.api.leaderboard import BoardIn
 from eegportal.api.run_schemas import RunOut
 from eegportal.api.schema import files
+from eegportal.datasets.models import Dataset
 from eegportal.runs import external, streaming
-from eegportal.runs.board_files import BoardFiles
+from eegportal.runs.board_files import BoardFiles, files_of
 from eegportal.runs.models import Run
-from eegportal.runs.submit import plan
+from eegportal.runs.recording_files import RecordingFiles
 from eegportal.ui.tables import Format
-from eegportal.ui.text import Text
+from eegportal.ui.text import Id, Text
 
 router = Router(tags=["external"])
 
-BINARY = streaming.MEDIA["npz"]
+BINARY, ZIP = streaming.MEDIA["npz"], streaming.MEDIA["zip"]
 
 
-class UploadIn(BoardIn):
+class AnyBoardIn(BoardIn):
+    train_on: Id | None = None
+
+
+class UploadIn(AnyBoardIn):
     name: Text = Field(description="The model's. A board counts your first upload under a name.")
     description: Text = Field("", description="How the predictions were made.")
     tags: list[Text] = Field([], description="Repeat the field for each.")
@@ -43,28 +49,38 @@ class PlanOut(Schema):
     task: str
     protocol: str
     seed: int
+    train_on: int | None = None
     classes: list[str]
     leak: str
 
 
-def _files(query: BoardIn) -> BoardFiles:
-    dataset = named_dataset(query.dataset)
-    return BoardFiles(dataset, plan(dataset, query.task, query.protocol, query.seed))
+def _files(query: AnyBoardIn) -> BoardFiles | RecordingFiles:
+    dataset, other = named_dataset(query.dataset), None
+    if query.train_on is not None and not (other := Dataset.objects.resolve(query.train_on)):
+        raise InputError(f"There is no dataset {query.train_on}.", "train_on")
+    return files_of(dataset, query.task, query.protocol, query.seed, other)
 
 
 @router.get("/board", response=PlanOut)
-def get_board(request: ApiRequest, query: Query[BoardIn]) -> dict[str, Any]:
+def get_board(request: ApiRequest, query: Query[AnyBoardIn]) -> dict[str, Any]:
     """The board that these words mean, with its defaults filled in."""
     found = _files(query)
-    return found.address | {"classes": found.board.task.classes, "leak": found.board.protocol.leak}
+    classes = found.board.task.classes if isinstance(found, BoardFiles) else CLASSES
+    return found.address | {"classes": classes, "leak": found.board.protocol.leak}
 
 
 @router.get("/board/segments", url_name="board-segments", openapi_extra=files("text/csv", BINARY))
 def get_board_segments(
-    request: ApiRequest, query: Query[BoardIn], format: Literal["csv", "npz"] = "csv"
+    request: ApiRequest, query: Query[AnyBoardIn], format: Literal["csv", "npz"] = "csv"
 ) -> StreamingHttpResponse:
     """The task's segments, each with its class, group and samples."""
     found = _files(query)
+    if isinstance(found, RecordingFiles):
+        raise InputError(
+            f"“{found.dataset}” holds whole recordings, and no segments. Fetch them from "
+            f"/datasets/{found.dataset.pk}/samples.",
+            "dataset",
+        )
     if format == "csv":
         table = found.segments()
         return streaming.response(streaming.csv_text(table), table.name, "csv")
@@ -73,16 +89,30 @@ def get_board_segments(
 
 @router.get("/board/folds", url_name="board-folds")
 def get_board_folds(
-    request: ApiRequest, query: Query[BoardIn], format: Format = "csv"
+    request: ApiRequest, query: Query[AnyBoardIn], format: Format = "csv"
 ) -> HttpResponse:
-    """Each fold's training and test segments."""
+    """Each fold's training and test segments, or its parts of recordings, in seconds."""
     return _files(query).folds().response(format)
 
 
-@router.get("/board/template", url_name="board-template", openapi_extra=files("text/csv"))
-def get_board_template(request: ApiRequest, query: Query[BoardIn]) -> HttpResponse:
-    """The file to upload, with its predictions and scores left blank."""
-    return _files(query).template().response("csv")
+@router.get("/board/template", url_name="board-template", openapi_extra=files("text/csv", ZIP))
+def get_board_template(
+    request: ApiRequest, query: Query[AnyBoardIn]
+) -> HttpResponse | FileResponse:
+    """The file to upload, with its predictions and scores, or its events, left blank."""
+    found = _files(query)
+    if isinstance(found, BoardFiles):
+        return found.template().response("csv")
+    return streaming.file_response(found.write_template, found.name("events"), "zip")
+
+
+@router.get("/board/reference", url_name="board-reference", openapi_extra=files(ZIP))
+def get_board_reference(request: ApiRequest, query: Query[AnyBoardIn]) -> FileResponse:
+    """The seizures in what a corpus's board tests, as SzCORE's evaluator takes its reference."""
+    found = _files(query)
+    if isinstance(found, BoardFiles):
+        raise InputError(f"“{found.dataset}” holds segments, and no seizure times.", "dataset")
+    return streaming.file_response(found.write_reference, found.name("reference"), "zip")
 
 
 @router.post("/runs/external", response={201: RunOut})
@@ -92,7 +122,8 @@ def upload_predictions(
     file: File[UploadedFile],
     retry: Header[Idempotency],
 ) -> Status[Run]:
-    """Score a CSV of out-of-fold predictions. The portal cannot verify how they were made."""
+    """Score a CSV of out-of-fold predictions, or for a corpus a zip of SzCORE's `_events.tsv`
+    files. The portal cannot verify how they were made."""
     # A misspelt "seed" must not become the default.
     if unknown := request.POST.keys() - UploadIn.model_fields.keys():
         raise InputError("There is no such field.", min(unknown))
@@ -105,6 +136,7 @@ def upload_predictions(
 
     def upload() -> Run:
         labels = (details.name, details.description, details.tags)
-        return external.upload(request.auth, found.dataset, found.board, stream, *labels)
+        other = found.train_on if isinstance(found, RecordingFiles) else None
+        return external.upload(request.auth, found.dataset, found.board, stream, *labels, other)
 
     return Status(201, retry.once(request.auth, sent, Run, upload))

@@ -8,10 +8,15 @@ from zipfile import ZipFile
 import numpy as np
 
 from analysis.arrays import Ints
+from analysis.detection.experiment import CorpusBoard
+from analysis.detection.external import check
+from analysis.errors import InputError
 from analysis.evaluation import external
 from analysis.evaluation.experiment import Board
 from eegportal.datasets.models import Dataset
 from eegportal.runs import export
+from eegportal.runs.recording_files import RecordingFiles
+from eegportal.runs.submit import plan
 from eegportal.ui.tables import Table
 
 
@@ -95,6 +100,20 @@ class BoardFiles:
             yield [name, label, group, *self.board.dataset.signals[row].tolist()]
 
 
-def credit(dataset: Dataset) -> list[str]:
-    """For the read-me of an archive."""
-    return ["These recordings are synthetic."] if dataset.synthetic else []
+def files_of(
+    dataset: Dataset,
+    task: str | None,
+    protocol: str | None,
+    seed: int,
+    train_on: Dataset | None = None,
+) -> BoardFiles | RecordingFiles:
+    """Of the board that these name, if a model from elsewhere can join it."""
+    if train_on and not (dataset.is_corpus and train_on.is_corpus):
+        raise InputError("Only whole recordings can be tested on another corpus.", "train_on")
+    if not dataset.is_corpus:
+        return BoardFiles(dataset, plan(dataset, task, protocol, seed))
+    board = CorpusBoard.plan(
+        dataset.corpus(), protocol, seed, train_on.corpus() if train_on else None
+    )
+    check(board)
+    return RecordingFiles(dataset, board, train_on)
