@@ -4,10 +4,11 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
+from analysis.data.corpus import Montage
 from analysis.readers.recordings.options import RecordingOptions
 from analysis.readers.tables.options import TableOptions
 
-Layout = Literal["folders", "table", "matrix", "recordings"]
+Layout = Literal["folders", "table", "matrix", "recordings", "continuous"]
 
 NONE = "(none)"
 """Chosen for a column or variable, it says that there is no such thing."""
@@ -24,7 +25,14 @@ class Options(RecordingOptions, TableOptions):
     layout: Layout | None = Field(
         None,
         title="Layout",
-        description="A file a segment in class folders, a table, a matrix, or whole recordings.",
+        description="A file a segment in class folders, a table, a matrix, recordings cut into "
+        "windows of one channel, or continuous recordings kept whole.",
+    )
+    montage: Montage | None = Field(
+        None,
+        title="Montage",
+        description="Of continuous recordings: the double banana, each 10–20 electrode against "
+        "their mean, or each recording's own channels.",
     )
     trim: bool = Field(
         False, title="Trim", description="Cut every segment to the length of the shortest."

@@ -44,6 +44,8 @@ def parse(
 ) -> Parsed:
     """What files, folders or archives hold. Raises `InputError`, which may be a `Question`."""
     options = options or Options()
+    if options.layout == "continuous":
+        raise InputError("Continuous recordings are not segments. Choose another layout.", "layout")
     with open_files([Path(path)] if isinstance(path, str | Path) else path) as files:
         layout = options.layout or _layout_of(files)
         chosen = {"layout": Setting(layout, get_args(Layout))}

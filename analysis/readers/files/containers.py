@@ -18,10 +18,15 @@ _OTHER_ZIPS = (".npz", ".xlsx", ".xlsm", ".xlsb", ".ods")
 
 
 @contextmanager
-def open_files(paths: Sequence[Path], as_archives: bool = False) -> Iterator[list[File]]:
-    """Every file under the paths. They can be read until the block ends."""
+def open_files(
+    paths: Sequence[Path], as_archives: bool = False, streamed: bool = False
+) -> Iterator[list[File]]:
+    """Every file under the paths. They can be read until the block ends.
+
+    If they are to be ``streamed``, only what archives hold counts towards the limit on size.
+    """
     with ExitStack() as stack:
-        walk = _Walk(stack)
+        walk = _Walk(stack, streamed)
         try:
             for path in paths:
                 walk.start(path, len(paths) > 1, as_archives)
@@ -33,7 +38,8 @@ def open_files(paths: Sequence[Path], as_archives: bool = False) -> Iterator[lis
 
 
 class _Walk:
-    def __init__(self, stack: ExitStack) -> None:
+    def __init__(self, stack: ExitStack, streamed: bool) -> None:
+        self.streamed = streamed
         self.files: list[File] = []
         self.stack, self.most = stack, limits.limits()
         self.entries = self.packed = self.unpacked = 0
@@ -72,7 +78,7 @@ class _Walk:
         return File(shown, shown.parent.parts, status.st_size, partial(_open, path, shown), path)
 
     def add_file(self, file: File, depth: int) -> None:
-        self.unpacked += file.size
+        self.unpacked += 0 if self.streamed and file.on_disk else file.size
         self.check_expansion(file.path, self.unpacked)
         if _archive_suffix(file.path) and not file.hidden:
             self.add_archive(file, file.path, depth + 1)

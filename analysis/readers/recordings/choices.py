@@ -38,7 +38,7 @@ class Choices:
         for channel in (each for recording in recordings for each in recording.channels):
             names.setdefault(channel.name.casefold(), channel.name)
         if not names:
-            raise InputError(f"There are no signals in {_paths(recordings)}, only annotations.")
+            raise InputError(f"There are no signals in {paths_of(recordings)}, only annotations.")
         given, offered = self.options.channel, list(names.values())
         chosen = offered[0] if len(offered) == 1 else None
         if given:
@@ -50,11 +50,11 @@ class Choices:
         if lacking := [each for each in recordings if not each.channel(chosen)]:
             if not self.options.skip_missing_channel:
                 raise InputError(
-                    f"There is no channel “{chosen}” in {_paths(lacking)}. Choose another, or "
+                    f"There is no channel “{chosen}” in {paths_of(lacking)}. Choose another, or "
                     "skip recordings without it.",
                     "skip_missing_channel",
                 )
-            self.notes.append(f"Skipped for having no channel “{chosen}”: {_paths(lacking)}.")
+            self.notes.append(f"Skipped for having no channel “{chosen}”: {paths_of(lacking)}.")
         return chosen
 
     def labels(self, sources: Sequence[Sources]) -> SeizureLabels:
@@ -104,9 +104,9 @@ class Choices:
         if stray:
             self.notes.append(stray)
         if free := [recording for recording, seizures in found.items() if seizures == []]:
-            self.notes.append(f"No seizure is listed for {_paths(free)}.")
+            self.notes.append(f"No seizure is listed for {paths_of(free)}.")
         if unmarked := [recording for recording, seizures in found.items() if seizures is None]:
-            paths = _paths(unmarked)
+            paths = paths_of(unmarked)
             if self.options.unmarked is None:
                 raise InputError(
                     f"Nothing gives the seizure times of {paths}. Add an events.tsv or a summary, "
@@ -135,7 +135,7 @@ class Choices:
             self.notes.append(f"Subjects, from {chosen}: {listed(named)}.")
         unnamed = [each for each, who in zip(recordings, found[chosen], strict=True) if not who]
         if unnamed and len(recordings) > 1:
-            self.notes.append(f"No subject is known for {_paths(unnamed)}.")
+            self.notes.append(f"No subject is known for {paths_of(unnamed)}.")
         return found[chosen]
 
 
@@ -144,5 +144,5 @@ def listed(names: Sequence[str], most: int = 5) -> str:
     return ", ".join(f"“{name}”" for name in names[:most]) + more
 
 
-def _paths(recordings: Iterable[Recording]) -> str:
+def paths_of(recordings: Iterable[Recording]) -> str:
     return listed([str(each.file.path) for each in recordings])

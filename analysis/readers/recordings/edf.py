@@ -1,4 +1,4 @@
-"""An EDF, EDF+ or BDF recording, read a channel at a time in blocks of bounded size."""
+"""An EDF, EDF+ or BDF recording, read in blocks of bounded size."""
 
 import re
 from collections.abc import Iterator
@@ -88,6 +88,21 @@ class Recording:
             for stretch in self.stretches:
                 blocks = self._bytes(stream, channel.span, stretch.records)
                 yield stretch, (self._integers(block) * gain + offset for block in blocks)
+
+    def data_records(self) -> Iterator[Iterator[Array]]:
+        """Each stretch as (records, bytes) blocks, in one pass. `integers` decodes them."""
+        with self.file.open() as stream:
+            for stretch in self.stretches:
+                yield self._bytes(stream, range(self.header.record_bytes), stretch.records)
+
+    def integers(self, block: Array, channel: Channel) -> Array:
+        return self._integers(block[:, channel.span.start : channel.span.stop].copy())
+
+    def signal_bytes(self, block: Array) -> Array:
+        """Without annotations, which may be edited while the recording stays the same."""
+        if not self.header.annotation_spans:
+            return block
+        return np.hstack([block[:, each.span.start : each.span.stop] for each in self.channels])
 
     def _bytes(self, stream: IO[bytes], span: range, records: range) -> Iterator[Array]:
         """The same bytes of each record, as (records, bytes) blocks."""

@@ -23,7 +23,8 @@ class Conditioner:
     """A Butterworth band-pass and a notch, run forwards and backwards, then polyphase resampling.
 
     Each chunk is processed with a margin on both sides in which the filters' response dies away,
-    so the result is that of processing the whole signal at once. Frequencies are in Hz.
+    so the result is that of processing the whole signal at once. Frequencies are in Hz. Blocks
+    are (samples,), or (``signals``, samples).
     """
 
     def __init__(
@@ -33,6 +34,7 @@ class Conditioner:
         lowpass: float | None = None,
         notch: float | None = None,
         resample: float | None = None,
+        signals: int = 1,
     ) -> None:
         self.sections = _design(float(rate), highpass, lowpass, notch)
         self.ratio = Fraction(1) if resample is None else _ratio(rate, resample)
@@ -43,7 +45,8 @@ class Conditioner:
         self.settling = _settling(self.sections, culprit)
         # Chunks start at multiples of `down`, where input and output samples coincide.
         self.margin = down * math.ceil((margin + self.settling) / down)
-        self.chunk = down * math.ceil(max(CHUNK_SAMPLES / max(up / down, 1), self.margin) / down)
+        chunk = CHUNK_SAMPLES / signals / max(up / down, 1)
+        self.chunk = down * math.ceil(max(chunk, self.margin) / down)
 
     def length(self, samples: int) -> int:
         return math.ceil(samples * self.ratio)
@@ -54,23 +57,24 @@ class Conditioner:
             return
         held, lead = np.empty(0), 0
         for block in blocks:
-            held = np.concatenate([held, block])
-            while len(held) >= (end := lead + self.chunk) + self.margin:
-                yield self._whole(held[: end + self.margin])[self.length(lead) : self.length(end)]
-                held, lead = held[end - self.margin :], self.margin
-        if len(held):
-            yield self._whole(held)[self.length(lead) :]
+            held = np.concatenate([held, block], axis=-1) if held.size else block
+            while held.shape[-1] >= (end := lead + self.chunk) + self.margin:
+                done = self._whole(held[..., : end + self.margin])
+                yield done[..., self.length(lead) : self.length(end)]
+                held, lead = held[..., end - self.margin :], self.margin
+        if held.size:
+            yield self._whole(held)[..., self.length(lead) :]
 
     def _whole(self, samples: Array) -> Array:
         if len(self.sections):
-            padding = min(self.settling, len(samples) - 1)
+            padding = min(self.settling, samples.shape[-1] - 1)
             samples = signal.sosfiltfilt(self.sections, samples, padlen=padding)
         if self.ratio == 1:
             return samples
         # The polyphase branches' gains differ slightly, which would turn an offset into a ripple.
         taps = _anti_aliasing(*self.ratio.as_integer_ratio())
         return signal.resample_poly(
-            samples, *self.ratio.as_integer_ratio(), window=taps, padtype="edge"
+            samples, *self.ratio.as_integer_ratio(), axis=-1, window=taps, padtype="edge"
         )
 
 

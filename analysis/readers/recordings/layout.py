@@ -38,6 +38,13 @@ def is_recording(file: File) -> bool:
     return not file.hidden and file.path.suffix.lower() in SUFFIXES
 
 
+def open_recordings(files: Sequence[File], options: Options) -> list[Recording]:
+    ordered = sorted(filter(is_recording, files), key=lambda file: natural_key(str(file.path)))
+    if not ordered:
+        raise InputError("There are no EDF or BDF files.")
+    return [Recording(file, options.trust_size) for file in ordered]
+
+
 def parse(files: Sequence[File], options: Options, on_progress: Progress) -> Parsed:
     choices = Choices(options)
     try:
@@ -50,12 +57,9 @@ def parse(files: Sequence[File], options: Options, on_progress: Progress) -> Par
 
 def _parse(files: Sequence[File], choices: Choices, on_progress: Progress) -> Parsed:
     options = choices.options
-    ordered = sorted(filter(is_recording, files), key=lambda file: natural_key(str(file.path)))
-    if not ordered:
-        raise InputError("There are no EDF or BDF files.")
-    recordings = [Recording(file, options.trust_size) for file in ordered]
+    recordings = open_recordings(files, options)
     name = choices.channel(recordings)
-    names = dict(zip(recordings, recording_names([f.path for f in ordered]), strict=True))
+    names = dict(zip(recordings, recording_names([x.file.path for x in recordings]), strict=True))
     subjects = dict(zip(recordings, choices.subjects(recordings), strict=True))
 
     sources = find_sources(recordings, files)

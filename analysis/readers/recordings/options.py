@@ -50,7 +50,9 @@ class RecordingOptions(BaseModel):
         None, title="Subjects from", description="BIDS or CHB-MIT file names, or folders."
     )
     skip_missing_channel: bool = Field(
-        False, title="Skip recordings without the channel", description="Instead of stopping."
+        False,
+        title="Skip recordings that lack channels",
+        description="Instead of stopping, or of keeping only the channels that all have.",
     )
     trust_size: bool = Field(
         False,
