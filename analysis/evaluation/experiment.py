@@ -154,6 +154,8 @@ def _test(
     predictions = _collect(board, decisions)
     report = score(predictions, board.task.classes, intervals)
     report["insights"] = merge(insights)
+    if len({choice.method.window for _, choice in choices}) > 1:
+        report.pop("windows", None)  # Windows of several lengths give no one score.
     if method.tuning:
         report["insights"][:0] = merge(
             [choices_table({_name(fold, board): each for fold, each in choices})]
