@@ -1,6 +1,7 @@
 """What a user chose about an import, checked and applied in one way for page, API and command."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -10,7 +11,7 @@ from pydantic import ValidationError
 from analysis.components import refusals
 from analysis.data.corpus import Preparation
 from analysis.errors import InputError
-from analysis.readers import Options, parse
+from analysis.readers import Options, corpus, parse
 from analysis.readers.parsed import Parsed, Progress
 from eegportal.ui.text import clean_name
 
@@ -78,6 +79,19 @@ class Choices:
 
     def parse(self, paths: Sequence[Path], on_progress: Progress = lambda done: None) -> Parsed:
         return self.rename(parse(paths, self.options, on_progress))
+
+    @property
+    def continuous(self) -> bool:
+        return self.options.layout == "continuous"
+
+    @property
+    def corpus_options(self) -> Options:
+        if self.class_names:
+            raise InputError("Whole recordings have no classes to rename.", "class_names")
+        return self.options
+
+    def opened(self, paths: Sequence[Path]) -> AbstractContextManager[corpus.ParsedCorpus]:
+        return corpus.opened(paths, self.corpus_options)
 
     def preparation(self, parsed: Parsed) -> dict[str, Any]:
         """The filters that segments went through. Only recordings are filtered."""

@@ -1,41 +1,36 @@
-"""What a corpus holds, by subject: the same for its preview and its page."""
+"""What a corpus holds: the same for its preview and its page."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Any, Protocol
+from collections.abc import Sequence
+from typing import Any
 
-from analysis.data.corpus import Corpus, Interval, Recording
-from analysis.data.dataset import natural_key
+from analysis.data.corpus import Corpus, Recording
+from analysis.readers.corpus import ParsedCorpus, ParsedRecording
 
 
-class Listed(Protocol):
-    """A recording, stored or not."""
-
-    @property
-    def subject(self) -> str: ...
-    @property
-    def seconds(self) -> float: ...
-    @property
-    def seizures(self) -> Sequence[Interval]: ...
+def totals(corpus: Corpus | ParsedCorpus) -> dict[str, Any]:
+    return {
+        "subjects": list(corpus.subjects),
+        "channels": corpus.channels,
+        "hours": corpus.hours,
+        "recordings": len(corpus.recordings),
+        "seizures": sum(len(each.seizures) for each in corpus.recordings),
+    }
 
 
 def in_order(corpus: Corpus) -> list[Recording]:
     return [each for recordings in corpus.subjects.values() for each in recordings]
 
 
-def subjects(recordings: Iterable[Listed]) -> list[dict[str, Any]]:
-    own = defaultdict(list)
-    for each in recordings:
-        own[each.subject].append(each)
-    return [_subject(name, own[name]) for name in sorted(own, key=natural_key)]
+def subjects(corpus: Corpus | ParsedCorpus) -> list[dict[str, Any]]:
+    return [_subject(name, recordings) for name, recordings in corpus.subjects.items()]
 
 
-def _subject(name: str, recordings: list[Listed]) -> dict[str, Any]:
+def _subject(name: str, recordings: Sequence[Recording | ParsedRecording]) -> dict[str, Any]:
     lengths = [end - onset for each in recordings for onset, end in each.seizures]
     return {
         "subject": name,
         "recordings": len(recordings),
-        "seconds": sum(each.seconds for each in recordings),
+        "seconds": sum(each.recorded() for each in recordings),
         "seizures": len(lengths),
         "seizure_seconds": sum(lengths),
     }

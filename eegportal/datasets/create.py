@@ -10,6 +10,8 @@ from django.db import transaction
 from analysis.data import dataset as arrays
 from analysis.data.corpus import Corpus
 from analysis.errors import InputError
+from analysis.readers.corpus import ParsedCorpus
+from analysis.readers.parsed import Progress
 from eegportal.accounts import access
 from eegportal.accounts.models import Role, User
 from eegportal.datasets import acts, files, server_folders, uploads
@@ -100,9 +102,31 @@ def store_corpus(user: User, name: str, corpus: Corpus, **details: Any) -> Datas
     """As `store`, for whole recordings."""
     if existing := Dataset.objects.holding(corpus.digest, ""):
         return existing
-    dataset = Dataset(created_by=user, **details | acts.clean_details(name=name))
+    return _store_corpus(
+        Dataset(created_by=user, **details | acts.clean_details(name=name)), corpus
+    )
+
+
+def store_parsed(
+    user: User,
+    name: str,
+    found: ParsedCorpus,
+    on_progress: Progress = lambda done: None,
+    **details: Any,
+) -> Dataset:
+    """As `store_corpus`, from files on this host that `analysis.readers.corpus.opened` holds.
+
+    ``details`` take the place of what the files say of themselves.
+    """
+    own = {key: getattr(found, key) for key in ("description", "citation", "notes", "ignored")}
+    dataset = Dataset(created_by=user, **own | details | acts.clean_details(name=name))
+    return _store_corpus(dataset, found, on_progress)
+
+
+def _store_corpus(
+    dataset: Dataset, corpus: Corpus | ParsedCorpus, on_progress: Progress = lambda done: None
+) -> Dataset:
     dataset.remember_key()
     with files.removed_on_error(dataset.folder):
-        files.save_corpus(dataset.folder, corpus)
-        dataset.publish(dataset.corpus())
+        dataset.publish(files.save_corpus(dataset.folder, corpus, on_progress))
     return dataset.same_as or dataset

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from analysis.data import corpus_files
 from analysis.data.audit import Audit
 from analysis.data.corpus import Corpus
 from analysis.data.dataset import Dataset
+from analysis.readers.corpus import ParsedCorpus
+from analysis.readers.parsed import Progress
 from eegportal.jobs import storage
 
 NAMES = ("signals.npy", "segments.npz", "audit.npz")
@@ -44,8 +46,13 @@ def load(folder: str, sampling_rate: float, digest: str) -> Dataset:
         )
 
 
-def save_corpus(folder: str, corpus: Corpus) -> None:
-    corpus_files.save(corpus, lambda name: storage.writing(f"{folder}/{name}"))
+def save_corpus(
+    folder: str, corpus: Corpus | ParsedCorpus, on_progress: Progress = lambda done: None
+) -> Corpus:
+    """Returns it as it is stored."""
+    store = partial(corpus_files.save, corpus) if isinstance(corpus, Corpus) else corpus.store
+    store(lambda name: storage.writing(f"{folder}/{name}"), on_progress)
+    return load_corpus(folder)
 
 
 @lru_cache(maxsize=8)

@@ -14,6 +14,14 @@ NUMBERS = {"integer": forms.IntegerField, "number": forms.FloatField}
 LISTS = ("seizure_labels",)
 """Options that take several of their choices, so that no menu can set them."""
 MAX_LISTED = 30
+LABELS = {
+    "continuous": "Whole recordings",
+    "recordings": "Recordings cut into segments",
+    "folders": "Class folders",
+    "table": "A table",
+    "matrix": "A matrix",
+}
+"""Of the layouts, in the order in which they are offered."""
 
 
 class DetailsForm(forms.Form):
@@ -51,7 +59,10 @@ class ReviewForm(DetailsForm):
                 listed = ", ".join(f"“{each}”" for each in found[:MAX_LISTED])
                 option = replace(option, description=f"{option.description} Found: {listed}.")
                 setting = setting | {"choices": []}
-            self.fields[name] = _field(option, setting, job.options.get(name))
+            if name == "layout":
+                self.fields[name] = _layout_field(option, setting, job.options.get(name))
+            else:
+                self.fields[name] = _field(option, setting, job.options.get(name))
         if data is None and job.error_field in self.options:
             self.fields[job.error_field].widget.attrs["aria-invalid"] = "true"
         self.classes = preview.get("classes", [])
@@ -80,11 +91,21 @@ class ReviewForm(DetailsForm):
         names = {label: data[field.name] for label, _, field in self.class_rows()}
         if not self.classes:  # An error hid them.
             names = self.job.class_names
+        if options["layout"] == "continuous":
+            names = {}
         return Choices.of(options, {old: new for old, new in names.items() if new})
 
     def _applies(self, name: str) -> bool:
         job = self.job
         return name in (*job.settings, *job.options, *self.errors, job.error_field, "layout")
+
+
+def _layout_field(option: Option, setting: dict[str, Any], chosen: str | None) -> forms.Field:
+    found = LABELS.get(setting.get("value", "")) if chosen is None else None
+    automatic = f"Automatic: {found.lower()}" if found else "Automatic"
+    return forms.ChoiceField(
+        label=option.title, required=False, choices=[("", automatic), *LABELS.items()]
+    )
 
 
 def _field(option: Option, setting: dict[str, Any], chosen: Any) -> forms.Field:

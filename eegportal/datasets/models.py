@@ -15,13 +15,16 @@ from analysis.data import dataset as arrays
 from analysis.data.corpus import Corpus
 from analysis.errors import InputError
 from analysis.readers import parse
+from analysis.readers.corpus import ParsedCorpus
+from analysis.readers.files.containers import open_files
 from analysis.readers.folders import bonn
 from analysis.readers.parsed import Parsed, Question
+from analysis.readers.recordings.layout import is_recording
 from analysis.readers.tables import uci
 from eegportal.accounts.models import User
-from eegportal.datasets import files, server_folders, uploads
+from eegportal.datasets import contents, files, server_folders, uploads
 from eegportal.datasets.choices import Choices
-from eegportal.datasets.preview import preview_of, settings_of
+from eegportal.datasets.preview import corpus_preview_of, preview_of, settings_of
 from eegportal.jobs import storage
 from eegportal.jobs.lease import Lease, LeaseLost
 from eegportal.jobs.models import Job
@@ -186,13 +189,7 @@ class Dataset(models.Model):
         self.digest, self.sampling_rate = data.digest, data.sampling_rate
         if isinstance(data, Corpus):
             self.kind, self.preparation = self.Kind.RECORDINGS, asdict(data.preparation)
-            self.contents = {
-                "subjects": list(data.subjects),
-                "channels": data.channels,
-                "hours": data.hours,
-                "recordings": len(data.recordings),
-                "seizures": sum(len(each.seizures) for each in data.recordings),
-            }
+            self.contents = contents.totals(data)
             return
         self.grouping = grouping_of(data)
         self.segments, self.samples = len(data), data.samples
@@ -269,26 +266,20 @@ class Import(Job):
         return "storing" if self.confirmed else "previewing"
 
     def perform(self, lease: Lease) -> None:
-        held = self.row().filter(lease=self.lease)
-        choices, share = self.choices, 0.6 if self.confirmed else 1
+        held = self._held()
         held.update(preview=None)
         try:
-            found = parse(
-                self._paths(),
-                choices.options,
-                lambda done: lease.report("Reading", share * done),
-            )
-            if self.reviewed:
-                held.update(preview=preview_of(found), settings=settings_of(found.settings))
-            if self.confirmed:
-                self._store(choices.rename(found), lease)
-            else:
-                lease.succeed()
+            paths = self._paths()
+            read = self._read_corpus if self._is_corpus(paths) else self._read_segments
+            read(paths, lease)
         except InputError as error:
             asked = settings_of(error.settings) if isinstance(error, Question) else {}
             known = held.values_list("settings", flat=True).first() or {}
             held.update(error_field=error.field or "", settings=known | asked)
             raise
+
+    def _held(self) -> models.QuerySet[Self]:
+        return self.row().filter(lease=self.lease)
 
     def _paths(self) -> list[Path]:
         if not self.source:
@@ -299,12 +290,48 @@ class Import(Job):
         self.row().update(file_count=file_count, size=size)
         return [source]
 
-    def _store(self, found: Parsed, lease: Lease) -> None:
+    def _is_corpus(self, paths: list[Path]) -> bool:
+        options = self.choices.options
+        if options.layout or options.channel or self.class_names or not self.prefers_corpus:
+            return self.choices.continuous
+        with open_files(paths, streamed=True) as found:
+            return any(map(is_recording, found))
+
+    def _read_segments(self, paths: list[Path], lease: Lease) -> None:
+        choices, share = self.choices, 0.6 if self.confirmed else 1
+        found = parse(paths, choices.options, lambda done: lease.report("Reading", share * done))
+        if self.reviewed:
+            self._held().update(preview=preview_of(found), settings=settings_of(found.settings))
+        if not self.confirmed:
+            lease.succeed()
+            return
+        found = choices.rename(found)
         data = found.dataset().with_audit(
             lambda done: lease.report("Looking for duplicates and siblings", 0.6 + 0.3 * done)
         )
         lease.report("Storing", 0.9)
-        # A folder for each attempt, as a cancelled one may still be writing with other options.
+        with files.removed_on_error(folder := self._new_folder()):
+            files.save(folder, data)
+            self._publish(found, data, lease)
+        storage.delete_folder(self.folder)
+
+    def _read_corpus(self, paths: list[Path], lease: Lease) -> None:
+        lease.report("Reading headers and annotations", 0)
+        with self.choices.opened(paths) as found:
+            if self.reviewed:
+                self._held().update(
+                    preview=corpus_preview_of(found), settings=settings_of(found.settings)
+                )
+            if not self.confirmed:
+                lease.succeed()
+                return
+            with files.removed_on_error(folder := self._new_folder()):
+                stored = files.save_corpus(folder, found, partial(lease.report, "Storing"))
+                self._publish(found, stored, lease)
+        storage.delete_folder(self.folder)
+
+    def _new_folder(self) -> str:
+        """One for each attempt, as a cancelled one may still be writing with other options."""
         dataset, key = self.dataset, uuid.uuid4()
         dataset.remember_key()
         if not Dataset.objects.filter(pk=dataset.pk, import_job__lease=self.lease).update(key=key):
@@ -312,17 +339,21 @@ class Import(Job):
         storage.delete_folder(dataset.folder)
         dataset.key = key
         dataset.remember_key()
-        with files.removed_on_error(dataset.folder):
-            files.save(dataset.folder, data)
-            with transaction.atomic():
-                lease.succeed(preview=None)
-                dataset.refresh_from_db()
-                dataset.description = dataset.description or found.description
-                dataset.citation = dataset.citation or found.citation
-                dataset.ignored, dataset.notes = found.ignored, found.notes
-                dataset.preparation = self.choices.preparation(found)
-                dataset.publish(data)
-        storage.delete_folder(self.folder)
+        return dataset.folder
+
+    @transaction.atomic
+    def _publish(
+        self, found: Parsed | ParsedCorpus, data: arrays.Dataset | Corpus, lease: Lease
+    ) -> None:
+        lease.succeed(preview=None)
+        dataset = self.dataset
+        dataset.refresh_from_db()
+        dataset.description = dataset.description or found.description
+        dataset.citation = dataset.citation or found.citation
+        dataset.ignored, dataset.notes = found.ignored, found.notes
+        if isinstance(found, Parsed):
+            dataset.preparation = self.choices.preparation(found)
+        dataset.publish(data)
 
     def abandon(self) -> None:
         if self.reviewed:

@@ -2,11 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import asdict
 from itertools import chain, islice, zip_longest
 from typing import Any
 
 from analysis.data.dataset import natural_key
+from analysis.readers.corpus import ParsedCorpus
 from analysis.readers.parsed import Parsed, Setting
+from eegportal.datasets import contents
 from eegportal.datasets.charts import visible_samples
 
 TRACES = 6
@@ -44,18 +47,35 @@ def preview_of(parsed: Parsed) -> dict[str, Any]:
         )
     sources = {"subjects": parsed.subjects, "recordings": parsed.recordings}
     return {
+        "kind": "segments",
         "segments": len(labels),
         "samples": parsed.signals.shape[1],
-        "sampling_rate": parsed.sampling_rate,
         "class_count": len(counts),
         "classes": [[label, counts[label]] for label in classes],
         **{name: 0 if each is None else len(set(each) - {""}) for name, each in sources.items()},
+        **_common(parsed),
+        "traces": traces,
+    }
+
+
+def corpus_preview_of(parsed: ParsedCorpus) -> dict[str, Any]:
+    return {
+        "kind": "recordings",
+        **contents.totals(parsed),
+        "by_subject": contents.subjects(parsed),
+        "preparation": asdict(parsed.preparation),
+        **_common(parsed),
+    }
+
+
+def _common(parsed: Parsed | ParsedCorpus) -> dict[str, Any]:
+    return {
+        "sampling_rate": parsed.sampling_rate,
         "notes": parsed.notes,
         "ignored_count": len(parsed.ignored),
         "ignored": parsed.ignored[:MAX_IGNORED],
         "description": parsed.description,
         "citation": parsed.citation,
-        "traces": traces,
     }
 
 

@@ -22,7 +22,7 @@ def _whole(dataset: Dataset) -> list[Any]:
 
 
 def subjects(dataset: Dataset) -> Table:
-    rows = contents.subjects(dataset.corpus().recordings)
+    rows = contents.subjects(dataset.corpus())
     return Table(f"{dataset} subjects", list(rows[0]), (list(row.values()) for row in rows))
 
 

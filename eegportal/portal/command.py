@@ -3,8 +3,9 @@
 import argparse
 import fcntl
 import signal
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,9 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser, call_command
 from django.db import DEFAULT_DB_ALIAS, connection, connections
 
+from analysis.data.corpus import Corpus
 from analysis.errors import InputError
+from analysis.readers import corpus
 from analysis.readers.files.limits import limits
 from analysis.readers.parsed import Parsed, Question
 from eegportal import home
@@ -103,6 +106,19 @@ def read_files(arguments: dict[str, Any]) -> Parsed:
     choices = choices_of(arguments)
     with progress_bar() as progress:
         return choices.parse(arguments["path"], lambda done: progress("Reading", done))
+
+
+@contextmanager
+def read_corpus(
+    arguments: dict[str, Any], paths: Sequence[Path] | None = None
+) -> Iterator[tuple[corpus.ParsedCorpus, Corpus]]:
+    """As `read_files`, for whole recordings. Their samples can be read until the block ends."""
+    options = choices_of(arguments).corpus_options
+    with ExitStack() as stack:
+        with progress_bar() as progress:
+            reading = corpus.read(paths or arguments["path"], options, partial(progress, "Reading"))
+            found = stack.enter_context(reading)
+        yield found
 
 
 def add_workers_argument(parser: CommandParser) -> None:

@@ -26,7 +26,7 @@ def corpus_page(request: HttpRequest, dataset: Dataset, context: dict[str, Any])
     page = Paginator(listed, RECORDINGS_A_PAGE).get_page(request.GET.get("page"))
     context |= {
         "held": dataset.contents,
-        "subjects": contents.subjects(corpus.recordings),
+        "subjects": contents.subjects(corpus),
         "subject": subject,
         "page": page,
         "recordings": [(each, _marks(each)) for each in page],

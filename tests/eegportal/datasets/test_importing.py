@@ -81,6 +81,8 @@ def test_a_recording_offers_its_channels_and_takes_several_labels(browser_client
     file = SimpleUploadedFile("ward.edf", recording.to_bytes())
     url = browser_client.post("/datasets/upload", {"file": file}).url
     work()
+    browser_client.post(f"{url}/review", {"name": "Ward", "layout": "recordings"})
+    work()
     assert '<option value="C1">' in browser_client.get(url).text
     fields = {"name": "Ward", "channel": "C1"}
     browser_client.post(f"{url}/review", fields)
