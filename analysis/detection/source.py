@@ -43,32 +43,44 @@ class Source:
         trust_size: bool = False,
     ) -> Self:
         """A ``reference`` file takes the place of the recording's own annotations."""
-        try:
-            recording = Recording(file, trust_size)
-            sources, kind = Sources(recording), ANNOTATIONS
-            if recording.duration > MAX_DAYS * 86400:
-                raise InputError(f"“{file.path}” spans more than {MAX_DAYS} days.")
-        except InputError as error:
-            raise InputError(str(error), error.field or "file") from error
+        recording = open_recording(file, trust_size)
         chosen = _channel(recording, channel)
-        given = seizure_labels.strip()
-        labels = SeizureLabels.parse("" if given == NONE else given) if given else None
-        try:
-            if reference:
-                kind, events = _side_file(reference, file.path.name)
-                sources.side_files[kind] = (reference, events)
-            seizures = sources.seizures(labels, only=kind)
-        except InputError as error:
-            field = error.field or ("reference" if reference else "file")
-            raise InputError(str(error), field) from error
-        found = sources.annotations(kind).get(kind, [])
-        if labels and (unknown := sorted(labels.labels - {each.label for each in found})):
-            raise InputError(f"No annotation has the label {listed(unknown)}.", "seizure_labels")
-        warnings = [] if labels else _doubts(found, seizures)
-        if seizures is not None:
-            inside = ((max(start, 0.0), min(end, recording.duration)) for start, end in seizures)
-            seizures = [(start, end) for start, end in inside if start < end]
-        return cls(recording, chosen, seizures, warnings)
+        return cls(recording, chosen, *reference_of(recording, reference, seizure_labels))
+
+
+def open_recording(file: File, trust_size: bool = False) -> Recording:
+    try:
+        recording = Recording(file, trust_size)
+        if recording.duration > MAX_DAYS * 86400:
+            raise InputError(f"“{file.path}” spans more than {MAX_DAYS} days.")
+    except InputError as error:
+        raise InputError(str(error), error.field or "file") from error
+    return recording
+
+
+def reference_of(
+    recording: Recording, reference: File | None = None, seizure_labels: str = ""
+) -> tuple[list[Interval] | None, list[str]]:
+    """The seizures, as `Source.reference` has them, and warnings about them."""
+    given = seizure_labels.strip()
+    labels = SeizureLabels.parse("" if given == NONE else given) if given else None
+    try:
+        sources, kind = Sources(recording), ANNOTATIONS
+        if reference:
+            kind, events = _side_file(reference, recording.file.path.name)
+            sources.side_files[kind] = (reference, events)
+        seizures = sources.seizures(labels, only=kind)
+    except InputError as error:
+        field = error.field or ("reference" if reference else "file")
+        raise InputError(str(error), field) from error
+    found = sources.annotations(kind).get(kind, [])
+    if labels and (unknown := sorted(labels.labels - {each.label for each in found})):
+        raise InputError(f"No annotation has the label {listed(unknown)}.", "seizure_labels")
+    warnings = [] if labels else _doubts(found, seizures)
+    if seizures is not None:
+        inside = ((max(start, 0.0), min(end, recording.duration)) for start, end in seizures)
+        seizures = [(start, end) for start, end in inside if start < end]
+    return seizures, warnings
 
 
 def _doubts(found: list[Annotation], seizures: list[Interval] | None) -> list[str]:

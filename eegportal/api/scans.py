@@ -38,12 +38,19 @@ TSV = "text/tab-separated-values"
 
 class ScanIn(Schema):
     run: Id
-    channel: Text = Field("", description="Needed if the recording has several.")
+    channel: Text = Field("", description="For a run on segments, if the recording has several.")
     seizure_class: Text = Field("", description="Default: one named like a seizure, or the last.")
     seizure_labels: Text = Field("", description="The annotations that count, if they are unusual.")
     trust_size: bool = Field(False, description="Read a file that is cut short.")
-    threshold: float = Field(THRESHOLD, ge=0, le=1)
-    min_duration: float = Field(MIN_DURATION, ge=0, le=LONGEST_MIN_DURATION, description="Seconds.")
+    threshold: float | None = Field(
+        None, ge=0, le=1, description=f"Default: a corpus run's detector's, or else {THRESHOLD}."
+    )
+    min_duration: float | None = Field(
+        None,
+        ge=0,
+        le=LONGEST_MIN_DURATION,
+        description=f"Seconds. Default: a corpus run's detector's, or else {MIN_DURATION:g}.",
+    )
     name: Text = Field("", description="By default, the file's.")
 
 
@@ -106,7 +113,8 @@ class ScanSummary(Schema):
     error: str
     run: int | None = Field(validation_alias="run_id")
     seizure_class: str
-    channel: str
+    channel: str = Field(description="Empty for a corpus run's scan.")
+    channels: list[str] = Field(description="The montage, for a corpus run's scan.")
     unit: str
     sampling_rate: float
     duration: float = Field(description="Seconds, gaps included.")
@@ -128,6 +136,9 @@ class ScanOut(ScanSummary):
 class TraceOut(Schema):
     signal: list[list[float | None]] = Field(description="Time, minimum, maximum; null in a gap.")
     scores: list[list[float]] = Field(description="Start, end and highest score.")
+    montage: dict[str, list[list[float | None]]] = Field(
+        description="For a corpus run's scan, each channel's signal. `signal` is then the first."
+    )
 
 
 def with_result(scan: Scan, findings: Findings) -> Scan:
@@ -186,8 +197,14 @@ def get_trace(request: ApiRequest, id: Id, span: Query[SpanIn]) -> dict[str, Any
     end = scan.duration if span.end is None else span.end
     if end <= span.start:
         raise InputError("The end must come after the start.", "end")
+    outlines = [
+        scan.signal(index).outline(span.start, end, span.columns)
+        for index in range(len(scan.channels) or 1)
+    ]
+    montage = zip(scan.channels, outlines, strict=False)
     return {
-        "signal": _rows(scan.signal.outline(span.start, end, span.columns)),
+        "signal": _rows(outlines[0]),
+        "montage": {name: _rows(outline.round(4)) for name, outline in montage},
         "scores": _rows(peaks(scan.scores, span.start, end, span.columns)),
     }
 

@@ -41,6 +41,9 @@ class ScanForm(forms.Form):
 
     def __init__(self, run: Run, *args: Any) -> None:
         super().__init__(*args)
+        if run.dataset.is_corpus:
+            del self.fields["channel"], self.fields["seizure_class"]
+            return
         classes: Any = self.fields["seizure_class"]
         classes.choices = list(zip(run.classes, run.class_labels, strict=True))
         classes.initial = seizure_class(Task.parse(run.task, run.dataset.classes))

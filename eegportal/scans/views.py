@@ -21,13 +21,15 @@ from eegportal.scans.forms import RuleForm, ScanForm
 from eegportal.scans.models import Scan
 from eegportal.ui.forms import errors_on
 
+RELATED = ("run__dataset", "run__train_on", "created_by")
 SCANS_A_PAGE = 25
 EVENTS_A_PAGE = 100
+THRESHOLD_DIGITS = 5
 
 
 def scan_list(request: HttpRequest) -> HttpResponse:
     unread = ("reference", "run__definition", "run__dataset__audit", "run__dataset__ignored")
-    every = Scan.objects.select_related("run__dataset", "created_by").defer(*unread)
+    every = Scan.objects.select_related(*RELATED).defer(*unread)
     page = Paginator(every, SCANS_A_PAGE).get_page(request.GET.get("page"))
     context = {"page": page, "busy": any(each.is_active for each in page), "notice": NOTICE}
     return render(request, "scans/list.html", context)
@@ -53,7 +55,7 @@ def new(request: HttpRequest) -> HttpResponse:
 
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
-    scan = get_object_or_404(Scan.objects.select_related("run__dataset", "created_by"), pk=pk)
+    scan = get_object_or_404(Scan.objects.select_related(*RELATED), pk=pk)
     context = {"scan": scan, "editable": scan.editable_by(signed_in(request)), "notice": NOTICE}
     if scan.status == Status.SUCCEEDED:
         context |= _results(request, scan)
@@ -61,9 +63,12 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _results(request: HttpRequest, scan: Scan) -> dict[str, Any]:
-    submitted = {"threshold": scan.threshold, "min_duration": scan.min_duration}
-    form = RuleForm(submitted | request.GET.dict())
-    findings = scan.findings(**form.cleaned_data) if form.is_valid() else scan.findings()
+    shown = round(scan.threshold or 0, THRESHOLD_DIGITS)
+    form = RuleForm({"threshold": shown, "min_duration": scan.min_duration} | request.GET.dict())
+    asked = form.cleaned_data if form.is_valid() else {}
+    if asked.get("threshold") == shown:  # It stands for the scan's own, with all its digits.
+        del asked["threshold"]
+    findings = scan.findings(**asked)
     scoring = findings.scoring
     rows = list(zip_longest(findings.events, scoring.verdicts if scoring else []))
     page = Paginator(rows, EVENTS_A_PAGE).get_page(request.GET.get("page"))

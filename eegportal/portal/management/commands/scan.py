@@ -1,24 +1,28 @@
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
 from analysis.components import scratch
+from analysis.data.corpus import Preparation
 from analysis.detection import NOTICE
+from analysis.detection.corpus_detector import SEIZURE, CorpusDetector
 from analysis.detection.detector import Detector, seizure_class
-from analysis.detection.events import MIN_DURATION, THRESHOLD, Rule
-from analysis.detection.signal import Signal, write_signal
-from analysis.detection.source import Source
+from analysis.detection.events import MIN_DURATION, THRESHOLD
+from analysis.detection.source import open_recording
 from analysis.errors import InputError
 from analysis.evaluation.experiment import MAX_SEED
 from analysis.evaluation.tasks import Task
 from analysis.methods.extraction import Cache, no_cache
+from analysis.readers.corpus import read
 from analysis.readers.files.file import File
 from eegportal.api.scans import ScanOut, with_result
-from eegportal.datasets.choices import Choices
+from eegportal.datasets.choices import Choices, described_options
 from eegportal.jobs.models import Status
 from eegportal.methods import catalog
-from eegportal.portal.command import PortalCommand, open_installation
+from eegportal.portal.command import FLAGS, TYPES, PortalCommand, open_installation
 from eegportal.portal.output import check_target, write_new
 from eegportal.portal.progress import progress_bar
 from eegportal.runs.feature_cache import FeatureCache
@@ -27,11 +31,12 @@ from eegportal.scans.models import Findings, Scan, detector_of
 from eegportal.scans.templatetags.scans import clock
 from eegportal.ui.templatetags.ui import score
 
-FOR_A_DATASET = ("method", "task", "rate", "seed")
+IMPORT_OPTIONS = ("layout", "montage", "highpass", "lowpass", "notch", "resample")
+FOR_A_DATASET = ("method", "task", "rate", "seed", *IMPORT_OPTIONS)
 
 
 class Command(PortalCommand):
-    help = f"Look for seizures in one channel of a recording. No scan is stored. {NOTICE}"
+    help = f"Look for seizures in a recording. No scan is stored. {NOTICE}"
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument
@@ -43,21 +48,29 @@ class Command(PortalCommand):
         add("--task", help="with --dataset, such as ABCD-E; default: every class on its own")
         add("--rate", type=float, metavar="HZ", help="with --dataset, if its files do not give it")
         add("--seed", type=int, help="with --dataset; default: 0")
-        add("--channel", default="", help="needed if the recording has several")
+        add("--channel", default="", help="for training on segments, if the recording has several")
         add("--seizure-class", default="", help="default: one named like a seizure, or the last")
         add("--reference", type=Path, metavar="PATH", help="an events.tsv or a CHB-MIT summary")
         add("--seizure-labels", default="", help="the annotations that count, if they are unusual")
         add("--trust-size", action="store_true", help="read a recording that is cut short")
-        add("--threshold", type=float, default=THRESHOLD, help="default: %(default)s")
-        add("--min-duration", type=float, default=MIN_DURATION, help="default: %(default)s s")
+        add("--threshold", type=float, help=f"default: a corpus's detector's, or {THRESHOLD}")
+        add(
+            "--min-duration",
+            type=float,
+            help=f"default: a corpus's detector's, or {MIN_DURATION:g} s",
+        )
         add("--events", type=Path, metavar="PATH", help="write a BIDS events.tsv to this new file")
         add("--json", action="store_true", help="print JSON and nothing else")
+        group = parser.add_argument_group("how --dataset is read; the recording is prepared alike")
+        for name in IMPORT_OPTIONS:
+            option = described_options()[name]
+            how = {"type": TYPES[option.type], "choices": option.choices or None}
+            group.add_argument(FLAGS[name], help=option.description.replace("%", "%%"), **how)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        rule, target = Rule(options["threshold"], options["min_duration"]), options["events"]
-        if target:
+        if target := options["events"]:
             check_target(target)  # Not even events are replaced: they may be someone's reference.
-        scan = self._scan(rule, options)
+        scan = self._scan(options)
         findings = scan.findings()
         if target:
             write_new(target, scan.events_tsv(findings).encode())
@@ -70,50 +83,73 @@ class Command(PortalCommand):
         else:
             self.stdout.write(_as_text(scan, findings))
 
-    def _scan(self, rule: Rule, options: dict[str, Any]) -> Scan:
-        source = Source.open(
+    def _scan(self, options: dict[str, Any]) -> Scan:
+        passed = ("channel", "seizure_labels", "trust_size", "threshold", "min_duration")
+        asked = acts.Request(
             _file(options["recording"]),
-            options["channel"],
             options["reference"] and _file(options["reference"]),
-            options["seizure_labels"],
-            options["trust_size"],
+            **{name: options[name] for name in passed},
         )
-        detector, cache = (
-            (self._from_files(options), no_cache) if options["dataset"] else _from_run(options)
-        )
-        scan = acts.draft(detector, source, rule)
-        with scratch.folder() as folder, progress_bar() as progress:
+        open_recording(asked.file, asked.trust_size)  # A wrong file need not wait for a dataset.
+        scan = Scan(run_id=options["run"], status=Status.SUCCEEDED, progress=1)
+        with ExitStack() as stack:
+            detector, cache = (
+                (self._from_files(options, stack), no_cache)
+                if options["dataset"]
+                else _from_run(options)
+            )
+            scan.signal_path = stack.enter_context(scratch.folder()) / "signal"
+            progress = stack.enter_context(progress_bar())
             progress("Reading", 0)
-            with (path := folder / "signal").open("w+b") as file:
-                write_signal(source.recording, source.channel, file)
-            signal = Signal(path, source.channel.rate, scan.stretches)
-            scanned = detector.scan(signal, cache, progress)
-        scan.run_id, scan.status, scan.progress = options["run"], Status.SUCCEEDED, 1
+            with scan.signal_path.open("w+b") as file:
+                acts.fill(scan, detector, asked, file)
+            scanned = scan.compute(detector, cache, progress)
         scan.scores, scan.report = scanned.scores, scanned.report
         return scan
 
-    def _from_files(self, options: dict[str, Any]) -> Detector:
+    def _from_files(self, options: dict[str, Any], stack: ExitStack) -> Detector | CorpusDetector:
         if not options["method"]:
             raise CommandError("--dataset needs --method, such as liang-rbfsvm-512.")
         if not 0 <= (seed := options["seed"] or 0) <= MAX_SEED:
             raise CommandError(f"The seed must be between 0 and {MAX_SEED}.")
         method = catalog.find(options["method"]).method
-        try:
-            found = Choices.of({"sampling_rate": options["rate"]}).parse([options["dataset"]])
+        chosen = {name: options[name] for name in IMPORT_OPTIONS}
+        choices = Choices.of(chosen | {"sampling_rate": options["rate"]})
+        if options["layout"] == "continuous":
+            if options["task"] or options["seizure_class"] not in ("", SEIZURE):
+                raise CommandError("A corpus has one task: background against seizure.")
+            with _importable():
+                parsed, corpus = stack.enter_context(read([options["dataset"]], choices.options))
+            for note in parsed.notes:
+                self.note(note)
+            return CorpusDetector(method, corpus, corpus.channels, seed)
+        with _importable():
+            found = choices.parse([options["dataset"]])
             data = found.dataset()
-        except InputError as error:
-            if error.field in (None, "sampling_rate"):
-                raise
-            raise CommandError(
-                f"{error} `eegportal import` has the options for that; then use --run."
-            ) from error
         for note in found.notes:
             self.note(note)
         task = Task.parse(options["task"], data.classes)
-        return Detector(method, data, task, seizure_class(task, options["seizure_class"]), seed)
+        seizure = seizure_class(task, options["seizure_class"])
+        filters = choices.preparation(found)
+        if not filters and (given := [name for name in IMPORT_OPTIONS[1:] if options[name]]):
+            raise CommandError(f"--{given[0]} needs a dataset of EDF or BDF recordings.")
+        return Detector(method, data, task, seizure, seed, Preparation(**filters))
 
 
-def _from_run(options: dict[str, Any]) -> tuple[Detector, Cache]:
+@contextmanager
+def _importable() -> Iterator[None]:
+    """Says where the options are that this command lacks."""
+    try:
+        yield
+    except InputError as error:
+        if error.field in (None, "sampling_rate", *IMPORT_OPTIONS):
+            raise
+        raise CommandError(
+            f"{error} `eegportal import` has the options for that; then use --run."
+        ) from error
+
+
+def _from_run(options: dict[str, Any]) -> tuple[Detector | CorpusDetector, Cache]:
     if given := [name for name in FOR_A_DATASET if options[name] is not None]:
         raise CommandError(f"--{given[0]} goes with --dataset. A run has its own.")
     open_installation()
@@ -126,10 +162,12 @@ def _file(path: Path) -> File:
 
 
 def _as_text(scan: Scan, findings: Findings) -> str:
+    about = f"the seizure class is {scan.seizure_class}"
+    if scan.channels:
+        about = f"the detector's threshold was {scan.report['chosen']}"
     lines = [
         NOTICE,
-        f"\n{scan.name}, channel {scan.channel}, {clock(scan.duration)}; "
-        f"the seizure class is {scan.seizure_class}.",
+        f"\n{scan.name}, {scan.scanned_channels}, {clock(scan.duration)}; {about}.",
         f"Events of at least {scan.min_duration:g} s at the threshold {scan.threshold:g}: "
         f"{len(findings.events):,}",
     ]

@@ -3,6 +3,8 @@
 
 const MARGIN = { left: 52, right: 8, top: 14, bottom: 22 };
 const SCORE_HEIGHT = 80;
+const LANE_HEIGHT = 28;
+const MICROVOLTS = [1, 2, 5, 10, 20, 50, 100, 150, 200, 300, 500, 1000, 2000, 5000, 10000];
 const SHORTEST = 1;
 const STEPS = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400];
 const TOKENS = ["text", "muted", "line", "accent", "orange", "green"];
@@ -22,6 +24,9 @@ class Viewer {
     this.canvas = figure.querySelector("canvas");
     this.duration = Number(figure.dataset.duration);
     [this.start, this.end] = [0, this.duration];
+    this.scale = MICROVOLTS.indexOf(200);
+    const lanes = Number(figure.dataset.channels) * LANE_HEIGHT;
+    this.canvas.style.minHeight = `${lanes + SCORE_HEIGHT + 64}px`;
     this.listen();
     this.measure();
     new ResizeObserver(() => this.measure()).observe(this.canvas);
@@ -72,6 +77,11 @@ class Viewer {
     this.show(this.start + share * this.span, this.end + share * this.span);
   }
 
+  gain(steps) {
+    this.scale = clamp(this.scale - steps, 0, MICROVOLTS.length - 1);
+    this.redraw();
+  }
+
   async load() {
     this.request?.abort();
     const { signal } = (this.request = new AbortController());
@@ -120,13 +130,18 @@ class Viewer {
     canvas.onkeydown = (event) => {
       const move = { ArrowLeft: -0.25, ArrowRight: 0.25 }[event.key];
       const factor = { "+": 0.5, "=": 0.5, "-": 2 }[event.key];
-      if (event.ctrlKey || event.metaKey || event.altKey || !(move || factor)) return;
+      const gain = Number(this.figure.dataset.channels) && { ArrowUp: 1, ArrowDown: -1 }[event.key];
+      if (event.ctrlKey || event.metaKey || event.altKey || !(move || factor || gain)) return;
       event.preventDefault();
       if (move) this.move(move);
+      else if (gain) this.gain(gain);
       else this.zoom(factor);
     };
     for (const button of this.figure.querySelectorAll("[data-zoom]")) {
       button.onclick = () => this.zoom(Number(button.dataset.zoom));
+    }
+    for (const button of this.figure.querySelectorAll("[data-gain]")) {
+      button.onclick = () => this.gain(Number(button.dataset.gain));
     }
   }
 
@@ -148,10 +163,12 @@ class Viewer {
     pen.font = `11px ${getComputedStyle(canvas).fontFamily}`;
     const bottom = canvas.clientHeight - MARGIN.bottom;
     const covered = detail && detail.start <= this.start && detail.end >= this.end - 1e-6;
-    const { signal = [], scores = [] } = (covered ? detail : this.whole) ?? {};
+    const { signal = [], scores = [], montage = {} } = (covered ? detail : this.whole) ?? {};
     this.drawTimes(pen, bottom);
     this.drawEvents(pen, bottom);
-    this.drawSignal(pen, signal, MARGIN.top + 8, bottom - SCORE_HEIGHT - 20);
+    const room = [MARGIN.top + 8, bottom - SCORE_HEIGHT - 20];
+    if (Object.keys(montage).length) this.drawMontage(pen, Object.entries(montage), ...room);
+    else this.drawSignal(pen, signal, ...room);
     this.drawScores(pen, scores, bottom);
   }
 
@@ -195,13 +212,11 @@ class Viewer {
     pen.globalAlpha = 1;
   }
 
-  drawSignal(pen, signal, top, bottom) {
-    const points = signal.filter(([time]) => time >= this.start && time <= this.end);
-    const known = points.filter(([, low]) => low !== null);
-    if (!known.length) return;
-    const least = Math.min(...known.map(([, low]) => low));
-    const most = Math.max(...known.map(([, , high]) => high));
-    const y = (value) => bottom - ((value - least) / (most - least || 1)) * (bottom - top);
+  inView(signal) {
+    return signal.filter(([time]) => time >= this.start && time <= this.end);
+  }
+
+  trace(pen, points, y) {
     pen.beginPath();
     let joined = false;
     for (const [time, low, high] of points) {
@@ -213,9 +228,34 @@ class Viewer {
     }
     Object.assign(pen, { strokeStyle: this.colours.text, lineWidth: 0.7, lineJoin: "bevel" });
     pen.stroke();
+  }
+
+  drawSignal(pen, signal, top, bottom) {
+    const points = this.inView(signal);
+    const known = points.filter(([, low]) => low !== null);
+    if (!known.length) return;
+    const least = Math.min(...known.map(([, low]) => low));
+    const most = Math.max(...known.map(([, , high]) => high));
+    this.trace(pen, points, (value) => bottom - ((value - least) / (most - least || 1)) * (bottom - top));
     this.label(pen, Number(most.toPrecision(3)), top);
     this.label(pen, this.figure.dataset.unit, (top + bottom) / 2);
     this.label(pen, Number(least.toPrecision(3)), bottom);
+  }
+
+  // One scale for all, each trace about its own median. It may reach into its neighbours' lanes.
+  drawMontage(pen, channels, top, bottom) {
+    const [lane, microvolts] = [(bottom - top) / channels.length, MICROVOLTS[this.scale]];
+    channels.forEach(([name, signal], index) => {
+      const [points, middle] = [this.inView(signal), top + (index + 0.5) * lane];
+      const known = points.filter(([, low]) => low !== null);
+      const centre = Float32Array.from(known, ([, low, high]) => (low + high) / 2).sort()[known.length >> 1];
+      const y = (value) => middle + clamp((value - centre) / microvolts, -1.5, 1.5) * lane;
+      this.trace(pen, points, (value) => clamp(y(value), MARGIN.top, bottom + 4));
+      this.label(pen, name, middle);
+    });
+    const right = MARGIN.left + this.width;
+    pen.fillRect(right + 3, bottom - lane, 2, lane);
+    pen.fillText(`${microvolts} ${this.figure.dataset.unit}`, right + 5, bottom + 15);
   }
 
   drawScores(pen, scores, bottom) {
