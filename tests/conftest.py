@@ -135,21 +135,12 @@ def corpus(user):
 @pytest.fixture
 def detect(user, work):
     """Makes a finished run on a corpus. Keywords are the detector's settings."""
-    from dataclasses import replace
-
-    from analysis.detection.experiment import CorpusBoard
-    from analysis.methods.detection import Detection
-    from eegportal.jobs.models import Priority
     from eegportal.methods import catalog
-    from eegportal.runs.submit import draft_detector, enqueue
+    from eegportal.runs.acts import start
 
     def finished(dataset, method="liang-lda", protocol=None, train_on=None, **settings):
         entry = catalog.find(method)
-        if settings:
-            tuned = entry.method.model_copy(update={"detection": Detection(**settings)})
-            entry = replace(entry, method=tuned)
-        board = CorpusBoard.plan(dataset.corpus(), protocol, 0, train_on and train_on.corpus())
-        [run] = enqueue(user, [draft_detector(dataset, entry, board, train_on)], Priority.BATCH)
+        run = start(user, dataset, entry, protocol=protocol, train_on=train_on, detection=settings)
         work()
         run.refresh_from_db()
         assert run.status == "succeeded", run.error

@@ -4,12 +4,11 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
-from pydantic import AliasPath, BaseModel, ConfigDict, Field, field_validator
+from pydantic import AliasChoices, AliasPath, BaseModel, ConfigDict, Field, field_validator
 
 from analysis.evaluation.metrics import majority_baseline
-from analysis.evaluation.protocols import protocols
 from eegportal.jobs.models import Status
-from eegportal.runs.models import LISTED, Run, tag_names
+from eegportal.runs.models import LISTED, Run, leak_of, metrics_of, tag_names
 
 Intervals = dict[str, tuple[float, float]]
 """Each metric's 95% limits."""
@@ -29,6 +28,43 @@ class Metrics(Record):
     macro_f1: float | None
     kappa: float | None
     auc: float | None
+
+
+class EventMetrics(Record):
+    """Of a run on a corpus: means over the subjects that define them."""
+
+    event_f1: float | None
+    event_sensitivity: float | None
+    event_precision: float | None
+    false_alarms_per_day: float | None
+    median_delay: float | None = Field(description="In seconds.")
+    sample_f1: float | None
+    auc: float | None = Field(description="Of the windows. Uploaded events have none.")
+
+
+class EventTotals(Record):
+    recordings: int
+    hours: float
+    background_hours: float
+    seizures: int
+    found: int
+    false_alarms: int
+
+
+class TestedSubject(EventMetrics, EventTotals):
+    name: str
+
+
+class UntestedSubject(Record):
+    name: str
+    reason: str
+
+
+class CorpusFold(Record):
+    fold: int
+    subjects: list[str] = Field(description="Those that it tested.")
+    threshold: float | None = None
+    chosen: str = Field("", description="How the threshold was chosen.")
 
 
 class ClassScores(Record):
@@ -76,6 +112,9 @@ class RunSummary(Record):
     dataset: int | None = Field(validation_alias="dataset_id")
     dataset_name: str = Field(validation_alias=AliasPath("dataset", "name"))
     dataset_digest: str = Field(validation_alias=AliasPath("dataset", "digest"))
+    kind: str = Field(
+        validation_alias=AliasPath("dataset", "kind"), description="`segments` or `recordings`."
+    )
     synthetic: bool = Field(validation_alias=AliasPath("dataset", "synthetic"))
     method: str = Field(validation_alias="method_slug")
     method_name: str
@@ -85,8 +124,9 @@ class RunSummary(Record):
     protocol: str
     leak: str = Field(description="How the protocol leaks test labels. Empty if it does not.")
     seed: int
+    train_on: int | None = Field(validation_alias="train_on_id", description="Under `transfer`.")
     classes: list[str]
-    metrics: Metrics | None
+    metrics: Metrics | EventMetrics | None
     confusion: list[list[int]] | None = Field(description="Rows are true classes.")
     seconds: float | None
     created_by: str | None = Field(None, validation_alias=AliasPath("created_by", "username"))
@@ -98,16 +138,16 @@ class RunSummary(Record):
 def summaries(ids: Iterable[int]) -> list[dict[str, Any]]:
     """What `RunSummary` reads of these runs. Model instances would be slower."""
     tags = tag_names(ids)
-    leaks = {name: protocol.leak for name, protocol in protocols().items()}
+    of_dataset = ("name", "digest", "kind", "synthetic")
     rows = {row["id"]: row for row in Run.objects.filter(pk__in=list(tags)).values(*LISTED)}
     return [
         row
         | {
             "tag_names": names,
-            "dataset": {name: row[f"dataset__{name}"] for name in ("name", "digest", "synthetic")},
+            "dataset": {name: row[f"dataset__{name}"] for name in of_dataset},
             "created_by": {"username": row["created_by__username"]},
-            "leak": leaks.get(row["protocol"], ""),
-            "metrics": None if row["accuracy"] is None else row,
+            "leak": leak_of(row["dataset__kind"], row["protocol"]),
+            "metrics": metrics_of(row["dataset__kind"], row.__getitem__),
         }
         for pk, names in tags.items()
         if (row := rows.get(pk))
@@ -121,12 +161,26 @@ class RunOut(RunSummary):
         description="All uploads under an external run's name to its board, deleted ones too."
     )
     notes: list[str] = Field(
-        [], validation_alias=AliasPath("report", "notes"), description="On an upload's file."
+        [], validation_alias=AliasPath("report", "notes"), description="Caveats on the results."
     )
     per_class: list[ClassScores] | None = Field(
         None, validation_alias=AliasPath("report", "per_class")
     )
-    folds: list[FoldScores] | None = Field(None, validation_alias=AliasPath("report", "folds"))
+    subjects: list[TestedSubject] | None = Field(
+        None, validation_alias=AliasPath("report", "subjects")
+    )
+    untested: list[UntestedSubject] | None = Field(
+        None, validation_alias=AliasPath("report", "untested")
+    )
+    totals: EventTotals | None = Field(None, validation_alias=AliasPath("report", "totals"))
+    curve: dict[str, list[float | None]] | None = Field(
+        None,
+        validation_alias=AliasPath("report", "curve"),
+        description="A detector's event scores at every threshold.",
+    )
+    folds: list[FoldScores] | list[CorpusFold] | None = Field(
+        None, validation_alias=AliasPath("report", "folds")
+    )
     choices: list[FoldChoice] | None = Field(
         None, validation_alias=AliasPath("report", "choices"), description="Of a tuned method."
     )
@@ -135,8 +189,9 @@ class RunOut(RunSummary):
         None, validation_alias=AliasPath("report", "mean_absolute_error")
     )
     intervals: Intervals | None = Field(None, validation_alias=AliasPath("report", "intervals"))
-    baseline: Metrics | None = Field(
-        validation_alias=AliasPath("confusion"), description="Of always naming the largest class."
+    baseline: Metrics | EventMetrics | None = Field(
+        validation_alias=AliasChoices(AliasPath("report", "baseline"), AliasPath("confusion")),
+        description="Of always naming the largest class, or of a detector that is always on.",
     )
     insights: list[dict[str, Any]] | None = Field(
         None, validation_alias=AliasPath("report", "insights")
@@ -146,8 +201,8 @@ class RunOut(RunSummary):
 
     @field_validator("baseline", mode="before")
     @classmethod
-    def _of_confusion(cls, confusion: list[list[int]] | None) -> object:
-        return confusion and majority_baseline(confusion)
+    def _of_confusion(cls, found: object) -> object:
+        return majority_baseline(found) if isinstance(found, list) else found
 
 
 class CommentOut(Record):

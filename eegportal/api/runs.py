@@ -21,6 +21,7 @@ from eegportal.api.run_schemas import (
     summaries,
 )
 from eegportal.api.schema import files
+from eegportal.datasets.models import Dataset
 from eegportal.methods import catalog
 from eegportal.runs import acts, bundle, export, streaming
 from eegportal.runs.deletion import Deletion
@@ -43,6 +44,12 @@ class RunIn(BaseModel):
     task: Text | None = Field(None, description="Default: every class on its own.")
     protocol: Text | None = None
     seed: Id | None = None
+    train_on: Id | None = Field(None, description="Another corpus. It implies `transfer`.")
+    detection: dict[Text, Any] | None = Field(
+        None,
+        description="On a corpus, changes to the method's `Detection` settings.",
+        examples=[{"smoothing": 20, "false_alarms_per_day": 2}],
+    )
     name: Text | None = None
     tags: list[Text] | None = None
 
@@ -77,6 +84,13 @@ def find_run(pk: int) -> Run:
     raise HttpError(404, f"id: There is no run {pk}.")
 
 
+def training_corpus(pk: int | None) -> Dataset | None:
+    try:
+        return None if pk is None else named_dataset(pk)
+    except InputError as error:
+        raise InputError(str(error), "train_on") from None
+
+
 def finished_run(pk: int) -> Run:
     run = find_run(pk)
     if not run.predictions_file:
@@ -101,6 +115,8 @@ def _start(request: ApiRequest, body: RunIn) -> Run:
         body.seed or 0,
         body.name or "",
         body.tags or (),
+        training_corpus(body.train_on),
+        body.detection,
     )
 
 

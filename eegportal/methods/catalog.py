@@ -1,16 +1,17 @@
 """Every method, by its slug: the built-in presets, and those that users saved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
 from django.db import connection
+from django.utils.text import Truncator
 
 from analysis.catalog.presets import families
 from analysis.errors import InputError
 from analysis.methods.method import Method
 from analysis.methods.preset import Preset
-from eegportal.methods.models import SavedMethod
+from eegportal.methods.models import NAME_LENGTH, SavedMethod
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,13 @@ class Entry:
     @property
     def definition(self) -> dict[str, Any]:
         return self.method.model_dump(mode="json")
+
+    def variant(self, method: Method, note: str) -> Self:
+        """With a changed method, and a name that says how."""
+        suffix = f" ({Truncator(note).chars(NAME_LENGTH - 40)})"
+        room = NAME_LENGTH - len(suffix)
+        name = self.name if len(self.name) <= room else f"{self.name[: room - 1]}…"
+        return replace(self, name=name + suffix, method=method)
 
 
 def presets() -> list[Entry]:

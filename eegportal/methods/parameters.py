@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django import forms
+from pydantic import BaseModel
 from pydantic_core import from_json
 
 from analysis.components.registry import Component
@@ -76,7 +77,11 @@ class Parameter:
 
 
 def parameters(component: Component) -> list[Parameter]:
-    schema = component.schema.model_json_schema()
+    return parameters_of(component.schema)
+
+
+def parameters_of(model: type[BaseModel]) -> list[Parameter]:
+    schema = model.model_json_schema()
 
     def resolved(part: dict[str, Any]) -> dict[str, Any]:
         named = schema["$defs"][part["$ref"].rpartition("/")[2]] if "$ref" in part else {}
@@ -89,7 +94,7 @@ def parameters(component: Component) -> list[Parameter]:
         options = [resolved(each) for each in whole.get("anyOf", [whole])]
         shapes = [each for each in options if each.get("type") != "null"]
         optional = len(shapes) < len(options)
-        label = component.schema.model_fields[name].title or name.replace("_", " ").capitalize()
+        label = model.model_fields[name].title or name.replace("_", " ").capitalize()
         description, default = whole.get("description", ""), whole.get("default")
         found.append(Parameter(name, label, description, default, optional, shapes))
     return found

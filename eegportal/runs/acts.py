@@ -1,7 +1,8 @@
 """What people do to a run. The pages and the API both come here, so they check the same things."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -27,9 +28,12 @@ def start(
     seed: int = 0,
     name: str = "",
     tags: Iterable[str] = (),
+    train_on: Dataset | None = None,
+    detection: Mapping[str, Any] | None = None,
 ) -> Run:
     """Queue a run with its name and tags. If anything is refused, nothing is stored."""
-    run = draft(dataset, entry, plan(dataset, task, protocol, seed))
+    board = plan(dataset, task, protocol, seed, train_on)
+    run = draft(dataset, entry, board, train_on, detection)
     run.name = _clean_name(name)
     with transaction.atomic():
         enqueue(user, [run], Priority.INTERACTIVE)

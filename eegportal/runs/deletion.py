@@ -73,7 +73,8 @@ class Deletion:
     def perform(self, with_scans: bool = False) -> int:
         """How many went. A worker that is busy with one loses its lease, as if cancelled."""
         # Sweeps take this lock too, so that none comes to reuse a run that is going.
-        on = Dataset.objects.filter(pk__in=self._related("dataset")).order_by("pk")
+        used = self._related("dataset") | self._related("train_on")
+        on = Dataset.objects.filter(pk__in=used).order_by("pk")
         datasets = list(on.select_for_update(no_key=True).only("key"))
         records, files = [], []
         for runs in self._batches():
@@ -90,7 +91,8 @@ class Deletion:
             deleting.send(Run, runs=runs)
             runs.only("pk").delete()
         # Runs share features, so these go with a dataset's last run, or else as the cache fills.
-        folders = [each.features_folder for each in datasets if not each.runs.exists()]
+        idle = (each for each in datasets if not (each.runs.exists() or each.transfers.exists()))
+        folders = [each.features_folder for each in idle]
         transaction.on_commit(partial(storage.discard, folders, files))
         return len(records)
 

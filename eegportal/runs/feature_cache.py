@@ -8,7 +8,9 @@ from zipfile import BadZipFile
 import numpy as np
 from django.core.files.storage import default_storage
 
-from analysis.methods.extraction import Extraction
+from analysis.detection.features import key_of
+from analysis.methods.extraction import Cache, Extraction
+from analysis.methods.method import Method
 from eegportal.datasets.models import Dataset
 from eegportal.jobs import storage
 
@@ -51,3 +53,12 @@ class FeatureCache:
         except (BadZipFile, EOFError, KeyError, ValueError):
             logger.warning("The cached features %s are damaged, and are not used.", self.name(key))
         return None
+
+
+def corpus_cache(method: Method, tested: Dataset, train_on: Dataset | None) -> Cache:
+    """Each recording's features are kept under its own corpus, so that they go when that does."""
+    if train_on is None:
+        return FeatureCache(tested)
+    recordings = train_on.corpus().recordings
+    theirs = {key_of(step, method, each) for each in recordings for step in method.extractors}
+    return lambda key, compute: FeatureCache(train_on if key in theirs else tested)(key, compute)

@@ -1,6 +1,6 @@
 from collections import defaultdict
-from collections.abc import Collection, Iterable
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import cached_property, partial
 from operator import attrgetter
 from typing import Any, Self
 from uuid import UUID
@@ -19,14 +19,14 @@ from analysis.detection.report import METRICS as EVENT_METRICS
 from analysis.evaluation.experiment import Board, Result, evaluate
 from analysis.evaluation.metrics import METRICS
 from analysis.evaluation.predictions import Predictions
-from analysis.evaluation.protocols import protocols
+from analysis.evaluation.protocols import Protocol, protocols
 from analysis.methods.method import Method
 from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
 from eegportal.jobs import storage
 from eegportal.jobs.lease import Lease, LeaseLost
 from eegportal.jobs.models import Job, Status
-from eegportal.runs.feature_cache import FeatureCache
+from eegportal.runs.feature_cache import FeatureCache, corpus_cache
 
 NAME_LENGTH = 200
 TAG_LENGTH = 50
@@ -46,6 +46,26 @@ CODE = "stored_report__content__code"
 
 deleting = Signal()
 """Sent with ``runs`` that are about to go, so that the apps above can let go of them."""
+
+
+def protocols_for(kind: str) -> Mapping[str, Protocol | corpus_protocols.Protocol]:
+    """Those that a kind of dataset has."""
+    return corpus_protocols.PROTOCOLS if kind == Dataset.Kind.RECORDINGS else protocols()
+
+
+def leak_of(kind: str, protocol: str) -> str:
+    found = protocols_for(kind).get(protocol)
+    return found.leak if found else ""
+
+
+def metrics_for(kind: str) -> Mapping[str, str]:
+    """Their titles, by name. The first ranks a board."""
+    return EVENT_METRICS if kind == Dataset.Kind.RECORDINGS else METRICS
+
+
+def metrics_of(kind: str, column: Callable[[str], Any]) -> dict[str, float | None] | None:
+    found = {name: column(name) for name in metrics_for(kind)}
+    return found if any(value is not None for value in found.values()) else None
 
 
 class RunQuerySet(models.QuerySet["Run"]):
@@ -137,9 +157,7 @@ class Run(Job):
     @property
     def leak(self) -> str:
         """How its protocol lets test labels reach the method. Empty if it does not."""
-        known = corpus_protocols.PROTOCOLS if self.dataset.is_corpus else protocols()
-        protocol = known.get(self.protocol)
-        return protocol.leak if protocol else ""
+        return leak_of(self.dataset.kind, self.protocol)
 
     @property
     def title(self) -> str:
@@ -165,9 +183,7 @@ class Run(Job):
 
     @property
     def metrics(self) -> dict[str, float | None] | None:
-        names = EVENT_METRICS if self.dataset.is_corpus else METRICS
-        found = {name: getattr(self, name) for name in names}
-        return found if any(value is not None for value in found.values()) else None
+        return metrics_of(self.dataset.kind, partial(getattr, self))
 
     @property
     def report(self) -> dict[str, Any]:
@@ -190,7 +206,7 @@ class Run(Job):
         return f"predictions/{pk}-{lease}.npz"
 
     def perform(self, lease: Lease) -> None:
-        method, cache = Method.of(**self.definition), FeatureCache(self.dataset)
+        method = Method.of(**self.definition)
         result: Result | detection.Result
         record: Predictions | Detections
         if self.dataset.is_corpus:
@@ -198,11 +214,12 @@ class Run(Job):
             planned = detection.CorpusBoard.plan(
                 self.dataset.corpus(), self.protocol, self.seed, other
             )
+            cache = corpus_cache(method, self.dataset, self.train_on)
             result = detection.evaluate(method, planned, cache, lease.report)
             record = result.detections
         else:
             board = Board.plan(self.dataset.load(), self.task, self.protocol, self.seed)
-            result = evaluate(method, board, cache, lease.report)
+            result = evaluate(method, board, FeatureCache(self.dataset), lease.report)
             record = result.predictions
         name = self.attempt_file(self.pk, self.lease)
         with storage.writing(name) as file:
