@@ -27,6 +27,7 @@ usage: eegportal COMMAND [OPTIONS]
   link       Print a one-time sign-in link
   token      Print a new API token
   import     Store a dataset from files
+  catalogue  List the public datasets, or download one
   inspect    Show what a dataset file holds
   evaluate   Score one method on a dataset file, with no server
   scan       Look for seizures in an EDF recording (for research only)

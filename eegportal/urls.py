@@ -9,6 +9,7 @@ urlpatterns = [
     path("", include("eegportal.viewer.urls")),
     path("sweeps/", include("eegportal.sweeps.urls")),
     path("scans/", include("eegportal.scans.urls")),
+    path("datasets/catalogue/", include("eegportal.catalogue.urls")),
     path("datasets/", include("eegportal.datasets.urls")),
     path("methods/", include("eegportal.methods.urls")),
     path("papers/", include("eegportal.papers.urls")),

@@ -15,6 +15,7 @@ from analysis.components import refusals
 from analysis.errors import InputError
 from eegportal.api import (
     account,
+    catalogue,
     datasets,
     events,
     external,
@@ -52,6 +53,7 @@ api = DocumentedAPI(
     docs_decorator=guard_docs,
 )
 api.add_router("/datasets", datasets.router)
+api.add_router("/catalogue", catalogue.router)
 api.add_router("", methods.router)
 api.add_router("", external.router)
 api.add_router("", events.router)

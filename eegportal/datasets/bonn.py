@@ -14,7 +14,7 @@ from eegportal.datasets.download import DownloadError, download_bonn
 from eegportal.datasets.models import Dataset
 
 HOW_TO_ADD = (
-    "To add it later, use the catalogue or upload its zip files on the Datasets page, or set "
+    "To add it later, download or upload its zip files on the Datasets page, or set "
     "EEGPORTAL_BONN to a local copy."
 )
 

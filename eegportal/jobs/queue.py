@@ -64,25 +64,32 @@ def next_job() -> Job | None:
 def claim(worker: str) -> Job | None:
     """Take the most urgent queued job."""
     while job := next_job():
-        lease = uuid.uuid4()
-        won = (
-            job.row()
-            .filter(status=Status.QUEUED)
-            .update(
-                status=Status.RUNNING,
-                stage="Starting",
-                started_at=timezone.now(),
-                worker=worker,
-                lease=lease,
-                lease_expires=lease_expiry(),
-            )
-        )
-        if won:
-            with suppress(ObjectDoesNotExist):  # It was deleted at this very moment.
-                job.refresh_from_db()
-                job.lease = lease
-                return job
+        if take(job, worker):
+            return job
     return None
+
+
+def take(job: Job, worker: str) -> bool:
+    """Whether the job was still queued, and is now this worker's."""
+    lease = uuid.uuid4()
+    won = (
+        job.row()
+        .filter(status=Status.QUEUED)
+        .update(
+            status=Status.RUNNING,
+            stage="Starting",
+            started_at=timezone.now(),
+            worker=worker,
+            lease=lease,
+            lease_expires=lease_expiry(),
+        )
+    )
+    if won:
+        with suppress(ObjectDoesNotExist):  # It was deleted at this very moment.
+            job.refresh_from_db()
+            job.lease = lease
+            return True
+    return False
 
 
 def release(worker: str) -> None:

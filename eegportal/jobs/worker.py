@@ -14,6 +14,7 @@ from eegportal.celery import app
 from eegportal.jobs import database, queue
 from eegportal.jobs.faults import fault_of
 from eegportal.jobs.lease import Lease, LeaseLost
+from eegportal.jobs.models import Job
 
 logger = logging.getLogger(__name__)
 
@@ -47,6 +48,12 @@ def perform_next(worker: str, on_stuck: Callable[[], None] = lambda: None) -> bo
         return False
     if queue.next_job():
         queue.wake_worker()
+    perform(job, on_stuck)
+    return True
+
+
+def perform(job: Job, on_stuck: Callable[[], None] = lambda: None) -> None:
+    """Perform a job that this process has taken."""
     with Lease(job, on_stuck) as lease:
         try:
             cast(Work, job).perform(lease)
@@ -58,7 +65,6 @@ def perform_next(worker: str, on_stuck: Callable[[], None] = lambda: None) -> bo
             if not isinstance(error, InputError):
                 logger.exception("%s failed.", job)
             lease.fail(_explain(error))
-    return True
 
 
 def _explain(error: Exception) -> str:

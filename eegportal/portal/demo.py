@@ -1,4 +1,4 @@
-"""A dataset and some runs, so that a new installation has something to show."""
+"""Datasets and some runs, so that a new installation has something to show."""
 
 from collections.abc import Callable, Iterable
 from itertools import product
@@ -11,11 +11,13 @@ from eegportal.accounts.models import User
 from eegportal.datasets.bonn import load_bonn
 from eegportal.datasets.create import store
 from eegportal.datasets.models import Dataset
-from eegportal.jobs.models import Priority
+from eegportal.jobs.models import Priority, Status
+from eegportal.jobs.queue import wake_worker
 from eegportal.leaderboards.boards import Leaderboard
 from eegportal.methods import catalog
 from eegportal.papers.models import Replication
 from eegportal.papers.reproduction import reproduce
+from eegportal.portal.models import DemoCorpus
 from eegportal.runs.submit import submit
 
 BONN_TASKS = ("A-B-C-D-E", "AB-CD-E", "ABCD-E")
@@ -46,9 +48,19 @@ def load_demo(owner: User, say: Callable[[str], None]) -> None:
             queued += len(reproduce(owner, papers().values(), headlines_only=True))
         queued += _queue(owner, dataset, BONN_BOARDS[1:], methods())
         # The baselines take longest, so they come last.
-        queued += _queue(owner, dataset, BASELINE_BOARDS, [p.slug for p in baselines.presets()])
+        slugs = [each.slug for each in baselines.presets() if each.method.detection is None]
+        queued += _queue(owner, dataset, BASELINE_BOARDS, slugs)
+    _queue_corpus(owner)
     if queued:
         say(f"Queued {queued} demo runs on “{dataset}”.")
+
+
+def _queue_corpus(owner: User) -> None:
+    """Behind all the runs, so that it delays none. Only a failure is tried again."""
+    DemoCorpus.objects.filter(status=Status.FAILED).delete()
+    if not DemoCorpus.objects.exists():
+        DemoCorpus.objects.create(created_by=owner, priority=Priority.BATCH)
+        wake_worker()
 
 
 def _queue(

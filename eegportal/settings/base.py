@@ -25,6 +25,7 @@ INSTALLED_APPS = [
     "eegportal.api",
     "eegportal.leaderboards",
     "eegportal.papers",
+    "eegportal.catalogue",
     "eegportal.scans",
     "eegportal.sweeps",
     "eegportal.review",

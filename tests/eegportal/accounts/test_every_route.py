@@ -10,6 +10,7 @@ from django.urls import URLResolver, get_resolver
 
 from eegportal.accounts.models import ApiToken, PasswordLink, Role, SignInLink, User
 from eegportal.accounts.team import invite
+from eegportal.catalogue.models import Download
 from eegportal.datasets import create
 from eegportal.datasets.choices import Choices
 from eegportal.methods import catalog
@@ -63,6 +64,7 @@ def url_of(user, admin, api, work):
         r"(?<=datasets/)<\w+>(?=/(import|review|cancel|discard))": upload.pk,
         r"(?<=datasets/)<\w+>": dataset.pk,
         r"(?<=runs/)<\w+>": run.pk,
+        r"(?<=downloads/)<\w+>": Download.objects.create(created_by=user, entry="siena").pk,
         r"(?<=sweeps/)<\w+>": sweep,
         r"(?<=scans/)<\w+>": scan,
         r"(?<=papers/)<\w+>": "liang",
