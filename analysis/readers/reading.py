@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 from analysis.data.dataset import Dataset, check_sampling_rate
+from analysis.errors import InputError
 from analysis.readers.files import limits
 from analysis.readers.files.containers import open_files
 from analysis.readers.files.file import File
