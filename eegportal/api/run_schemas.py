@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from pydantic import AliasChoices, AliasPath, BaseModel, ConfigDict, Field, field_validator
@@ -139,6 +140,7 @@ def summaries(ids: Iterable[int]) -> list[dict[str, Any]]:
     """What `RunSummary` reads of these runs. Model instances would be slower."""
     tags = tag_names(ids)
     of_dataset = ("name", "digest", "kind", "synthetic")
+    leak = cache(leak_of)
     rows = {row["id"]: row for row in Run.objects.filter(pk__in=list(tags)).values(*LISTED)}
     return [
         row
@@ -146,7 +148,7 @@ def summaries(ids: Iterable[int]) -> list[dict[str, Any]]:
             "tag_names": names,
             "dataset": {name: row[f"dataset__{name}"] for name in of_dataset},
             "created_by": {"username": row["created_by__username"]},
-            "leak": leak_of(row["dataset__kind"], row["protocol"]),
+            "leak": leak(row["dataset__kind"], row["protocol"]),
             "metrics": metrics_of(row["dataset__kind"], row.__getitem__),
         }
         for pk, names in tags.items()

@@ -2,7 +2,7 @@ from functools import partial
 from typing import Any, Literal
 
 from django.db import transaction
-from django.http import FileResponse, HttpResponse, StreamingHttpResponse
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from ninja import Field, Header, Query, Router, Status
 from ninja.errors import HttpError
 from pydantic import BaseModel, ConfigDict
@@ -23,14 +23,15 @@ from eegportal.api.run_schemas import (
 from eegportal.api.schema import files
 from eegportal.datasets.models import Dataset
 from eegportal.methods import catalog
-from eegportal.runs import acts, bundle, export, streaming
+from eegportal.runs import acts, bundle, corpus_bundle, export, streaming
+from eegportal.runs.board_files import files_of
 from eegportal.runs.deletion import Deletion
 from eegportal.runs.feature_table import FeatureTable
 from eegportal.runs.filters import RunFilter
 from eegportal.runs.models import Comment, DeletedRun, Run
 from eegportal.runs.replay import board_of
 from eegportal.runs.submit import submit_again
-from eegportal.ui.tables import Format
+from eegportal.ui.tables import Format, attachment
 from eegportal.ui.text import Id, Text
 
 router = Router(tags=["runs"])
@@ -249,9 +250,9 @@ def run_again(request: ApiRequest, id: Id) -> Status[Run]:
 
 
 @router.get("/{int:id}/predictions.csv", url_name="predictions", openapi_extra=files("text/csv"))
-def get_predictions(request: ApiRequest, id: Id) -> HttpResponse:
-    """A row for each time that a segment was tested."""
-    return export.predictions_table(finished_run(id)).response("csv")
+def get_predictions(request: ApiRequest, id: Id) -> HttpResponseBase:
+    """A row for each time that a segment was tested, or for each tested window of a corpus."""
+    return export.predictions_csv(finished_run(id))
 
 
 @router.get("/{int:id}/tables", response=Page[TableOut])
@@ -265,7 +266,8 @@ def list_tables(request: ApiRequest, id: Id, paging: Query[Paging]) -> dict[str,
 
 @router.get("/{int:id}/tables/{key}")
 def get_table(request: ApiRequest, id: Id, key: str, format: Format = "json") -> HttpResponse:
-    """`scores`, `classes`, `folds`, `confusion`, `predictions`, `roc`, or the method's own."""
+    """`scores`, `classes`, `folds`, `confusion`, `predictions`, `roc`, or the method's own.
+    On a corpus, `subjects` and `curve` take the place of `classes`."""
     tables = export.result_tables(finished_run(id))
     if key not in tables:
         raise HttpError(404, f"key: Run {id} has no table “{key}”. It has: {', '.join(tables)}.")
@@ -274,8 +276,11 @@ def get_table(request: ApiRequest, id: Id, key: str, format: Format = "json") ->
 
 @router.get("/{int:id}/assignments", url_name="assignments")
 def get_assignments(request: ApiRequest, id: Id, format: Format = "json") -> HttpResponse:
-    """Each fold's training and test segments."""
+    """Each fold's training and test segments, or parts of recordings."""
     run = finished_run(id)
+    if run.dataset.is_corpus:
+        board = files_of(run.dataset, run.task, run.protocol, run.seed, run.train_on)
+        return board.folds().response(format)
     return export.assignments(f"{run} fold assignments", board_of(run)).response(format)
 
 
@@ -293,6 +298,14 @@ def get_features(
 
 
 @router.get("/{int:id}/bundle", url_name="bundle", openapi_extra=files("application/zip"))
-def get_bundle(request: ApiRequest, id: Id) -> FileResponse:
-    """A zip of the data, method, folds and predictions, for `eegportal repeat`."""
-    return streaming.file_response(partial(bundle.write, finished_run(id)), f"run {id}", "zip")
+def get_bundle(request: ApiRequest, id: Id, recordings: bool | None = None) -> HttpResponseBase:
+    """A zip of the data, method, folds and predictions, for `eegportal repeat`. Unless
+    `recordings` says otherwise, a corpus of over 2 GB is only named by its digest."""
+    run, name = finished_run(id), f"run {id}"
+    if not run.dataset.is_corpus:
+        return streaming.file_response(partial(bundle.write, run), name, "zip")
+    return StreamingHttpResponse(
+        corpus_bundle.chunks(run, recordings),
+        content_type=streaming.MEDIA["zip"],
+        headers=attachment(name, "zip"),
+    )

@@ -13,6 +13,8 @@ from pydantic_core import from_json
 from analysis.components import refusals, registry
 from analysis.errors import InputError
 from analysis.methods.method import Method
+from eegportal.methods import detection
+from eegportal.methods.detection import DetectionFields
 from eegportal.methods.models import NAME_LENGTH, SUMMARY_LENGTH
 from eegportal.methods.parameters import parameters
 
@@ -91,7 +93,7 @@ class StepForm(forms.Form):
         return {"name": self.component.name, "params": self._params()} if self.component else None
 
 
-class MethodForm(forms.Form):
+class MethodForm(DetectionFields):
     name = forms.CharField(max_length=NAME_LENGTH, widget=forms.TextInput({"autocomplete": "off"}))
     summary = forms.CharField(
         required=False,
@@ -117,11 +119,19 @@ class MethodForm(forms.Form):
     reducer: StepForm
     classifier: StepForm
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.offer_detection(None)
+
     @classmethod
     def showing(cls, name: str, summary: str, definition: Mapping[str, Any]) -> Self:
         form = cls(initial={"name": name, "summary": summary, "window": definition.get("window")})
         if tuning := definition.get("tuning"):
             form.initial["tuning"] = json.dumps(tuning)
+        own = definition.get("detection") or {}
+        for each in detection.settings():
+            if own.get(each.name, each.default) != each.default:
+                form.initial[detection.PREFIX + each.name] = own[each.name]
         form.extractors = [
             StepForm("extractor", f"extractor{number}", step)
             for number, step in enumerate(definition.get("extractors") or [None])
@@ -153,7 +163,9 @@ class MethodForm(forms.Form):
         return super().is_valid() and all(step.is_valid() for step in steps)
 
     def method(self) -> Method:
+        changes = self.detection_changes()
         method = Method.of(
+            detection=detection.changed(None, changes) if changes else None,
             window=self.cleaned_data["window"],
             extractors=[each.step() for each in self.extractors],
             reducer=self.reducer.step(),

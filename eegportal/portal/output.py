@@ -4,7 +4,7 @@ import os
 import secrets
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Self
@@ -39,6 +39,28 @@ def write_new(target: Path, content: bytes) -> None:
     with Draft(target) as draft:
         draft.file.write(content)
         draft.publish(target)
+
+
+def check_folder(folder: Path, names: Iterable[str] = ()) -> None:
+    """Refuse a folder, which need not exist yet, that could not take these files as new ones."""
+    targets = [folder / name for name in names]
+    for parent in dict.fromkeys(map(_place, [folder, *(each.parent for each in targets)])):
+        nearest = next(each for each in (parent, *parent.parents) if each.exists())
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is no folder.")
+        if not os.access(nearest, os.W_OK | os.X_OK):
+            raise InputError(f"{nearest} cannot be written to.")
+    for target in targets:
+        if target.parent.is_dir():
+            check_target(target)
+
+
+def write_into(folder: Path, texts: Mapping[str, str]) -> None:
+    """By relative path. If any of them exists, none is written."""
+    check_folder(folder, texts)
+    for name, text in texts.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        write_new(folder / name, text.encode())
 
 
 class Draft:

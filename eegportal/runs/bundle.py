@@ -3,6 +3,8 @@
 import io
 import json
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Self
@@ -66,6 +68,22 @@ def write(run: Run, file: IO[bytes]) -> None:
             member.writelines(npz.chunks(run.dataset.load()))
 
 
+@contextmanager
+def opened(path: Path) -> Iterator[ZipFile]:
+    """Whatever goes wrong in reading it becomes an `InputError`."""
+    try:
+        with ZipFile(path) as archive:
+            yield archive
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = refusals.sentences([{**first, "loc": (error.title, *first["loc"])}])
+        raise InputError(f"{path} cannot be repeated. {cause}") from error
+    except (BadZipFile, EOFError, KeyError, TypeError, ValueError, zlib.error) as error:
+        raise InputError(f"{path} is not a whole run bundle: {error}") from error
+
+
 @dataclass(frozen=True)
 class Bundle:
     described: BoardFile
@@ -76,32 +94,23 @@ class Bundle:
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        try:
-            with ZipFile(path) as archive:
-                with archive.open("data.npz") as member, np.load(member) as stored:
-                    data = Dataset.of(
-                        stored["signals"],
-                        stored["labels"],
-                        stored["names"],
-                        sampling_rate=float(stored["sampling_rate"]),
-                        subjects=stored["subjects"],
-                        recordings=stored["recordings"],
-                    )
-                bundle = cls(
-                    BoardFile.model_validate_json(archive.read("board.json")),
-                    data,
-                    Method.model_validate_json(archive.read("method.json")),
-                    Predictions.load(io.BytesIO(archive.read("predictions.npz"))),
-                    dict(json.loads(archive.read("versions.json"))),
+        with opened(path) as archive:
+            with archive.open("data.npz") as member, np.load(member) as stored:
+                data = Dataset.of(
+                    stored["signals"],
+                    stored["labels"],
+                    stored["names"],
+                    sampling_rate=float(stored["sampling_rate"]),
+                    subjects=stored["subjects"],
+                    recordings=stored["recordings"],
                 )
-        except OSError as error:
-            raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
-        except ValidationError as error:
-            first = error.errors()[0]
-            cause = refusals.sentences([{**first, "loc": (error.title, *first["loc"])}])
-            raise InputError(f"{path} cannot be repeated. {cause}") from error
-        except (BadZipFile, EOFError, KeyError, TypeError, ValueError, zlib.error) as error:
-            raise InputError(f"{path} is not a whole run bundle: {error}") from error
+            bundle = cls(
+                BoardFile.model_validate_json(archive.read("board.json")),
+                data,
+                Method.model_validate_json(archive.read("method.json")),
+                Predictions.load(io.BytesIO(archive.read("predictions.npz"))),
+                dict(json.loads(archive.read("versions.json"))),
+            )
         if data.digest != bundle.described.dataset_digest:
             raise InputError(f"The data in {path} are not those that the run was made from.")
         return bundle

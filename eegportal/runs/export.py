@@ -1,15 +1,16 @@
 """Runs and their results as tables that need none of our code to read."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
+from django.http import HttpResponseBase
+
+from analysis.detection.report import METRICS as EVENT_METRICS
 from analysis.evaluation.experiment import Board
 from analysis.evaluation.metrics import METRICS, roc_points
-from analysis.evaluation.protocols import protocols
-from eegportal.runs import insights, scores
-from eegportal.runs.models import Run, RunQuerySet, tag_names
-from eegportal.runs.streaming import blocks
+from eegportal.runs import corpus_tables, insights, scores, streaming
+from eegportal.runs.models import Run, RunQuerySet, leak_of, tag_names
 from eegportal.ui.tables import Table
 
 RUN_COLUMNS = {
@@ -29,27 +30,33 @@ RUN_COLUMNS = {
     "created_by": "created_by__username",
     "created_at": "created_at",
 }
+CORPUS_COLUMNS = {
+    "kind": "dataset__kind",
+    "train_on": "train_on_id",
+    **{name: name for name in EVENT_METRICS if name not in METRICS},
+}
 
 
 def runs_table(runs: RunQuerySet) -> Table:
     """All of ``runs``. Its rows are fetched as they are read, a block at a time."""
-    return Table("runs", [*RUN_COLUMNS, "leaks", "tags"], _run_rows(runs))
+    return Table("runs", [*RUN_COLUMNS, "leaks", "tags", *CORPUS_COLUMNS], _run_rows(runs))
 
 
 def _run_rows(runs: RunQuerySet) -> Iterator[list[Any]]:
-    leaking = {name for name, protocol in protocols().items() if protocol.leak}
-    protocol = list(RUN_COLUMNS).index("protocol")
+    protocol, split = list(RUN_COLUMNS).index("protocol"), len(RUN_COLUMNS)
+    columns, leak = [*RUN_COLUMNS.values(), *CORPUS_COLUMNS.values()], cache(leak_of)
     # The order is settled first. A cursor that stayed open would not survive a connection pooler.
-    for ids in blocks(runs.ids()):
-        block = Run.objects.filter(pk__in=ids).values_list(*RUN_COLUMNS.values())
+    for ids in streaming.blocks(runs.ids()):
+        block = Run.objects.filter(pk__in=ids).values_list(*columns)
         rows, tags = {row[0]: row for row in block}, tag_names(ids)
         for row in filter(None, map(rows.get, ids)):  # A run may have been deleted since.
-            yield [*row, row[protocol] in leaking, ", ".join(tags[row[0]])]
+            leaks = bool(leak(row[split], row[protocol]))
+            yield [*row[:split], leaks, ", ".join(tags[row[0]]), *row[split:]]
 
 
 def result_tables(run: Run) -> dict[str, Callable[[], Table]]:
     """The tables of a finished run, by the keys that its page and the API share."""
-    makers = {
+    makers: dict[str, Callable[[Run], Table]] = {
         "scores": _scores,
         "classes": _classes,
         "folds": _folds,
@@ -57,6 +64,8 @@ def result_tables(run: Run) -> dict[str, Callable[[], Table]]:
         "predictions": predictions_table,
         "roc": _roc,
     }
+    if run.dataset.is_corpus:
+        makers = corpus_tables.makers(run) | ({} if run.external else {"confusion": _confusion})
     tables: dict[str, Callable[[], Table]] = {
         key: partial(make, run) for key, make in makers.items()
     }
@@ -64,6 +73,13 @@ def result_tables(run: Run) -> dict[str, Callable[[], Table]]:
         if each["kind"] in ("table", "tally"):
             tables[each["key"]] = partial(_insight, run, each)
     return tables
+
+
+def predictions_csv(run: Run) -> HttpResponseBase:
+    if not run.dataset.is_corpus:
+        return predictions_table(run).response("csv")
+    table = corpus_tables.windows(run)
+    return streaming.response(streaming.csv_text(table), table.name, "csv")
 
 
 def predictions_table(run: Run) -> Table:

@@ -30,6 +30,12 @@ class FeatureTable:
     @classmethod
     def of(cls, run: Run) -> Self:
         """From the cache alone, as an extraction can take minutes."""
+        if run.dataset.is_corpus:
+            raise Unavailable(
+                f"Run {run.pk} is on whole recordings, whose features are not exported. Its "
+                "predictions.csv has every window's score.",
+                "features",
+            )
         board, method = board_of(run), method_of(run)
         if method.tunes_features:
             raise Unavailable(

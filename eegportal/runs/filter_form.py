@@ -11,11 +11,10 @@ from django.utils.safestring import SafeString
 from pydantic import ValidationError
 
 from analysis.components import refusals
-from analysis.evaluation.metrics import METRICS
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import Status
 from eegportal.methods import catalog
-from eegportal.runs.filters import RunFilter
+from eegportal.runs.filters import SCORES, RunFilter
 from eegportal.runs.forms import dataset_label
 from eegportal.runs.models import Run, RunQuerySet, Tag
 from eegportal.runs.recent import recent
@@ -67,7 +66,7 @@ class FilterForm(forms.Form):
         [
             ("newest", "Newest first"),
             ("oldest", "Oldest first"),
-            *((name, f"By {label}") for name, label in METRICS.items()),
+            *((name, f"By {label}") for name, label in SCORES.items()),
             ("seconds", "Fastest first"),
         ]
     )
@@ -76,6 +75,8 @@ class FilterForm(forms.Form):
     task = forms.CharField(required=False, max_length=1000, widget=forms.HiddenInput)
     protocol = forms.CharField(required=False, max_length=1000, widget=forms.HiddenInput)
     author = forms.CharField(required=False, max_length=1000, widget=forms.HiddenInput)
+    kind = forms.CharField(required=False, max_length=1000, widget=forms.HiddenInput)
+    train_on = forms.IntegerField(required=False, widget=forms.HiddenInput)
     seed = forms.IntegerField(required=False, widget=forms.HiddenInput)
     external = forms.NullBooleanField(widget=forms.HiddenInput)
 

@@ -6,6 +6,8 @@ from typing import Literal
 from django.db.models import F, Q
 from pydantic import BaseModel, Field
 
+from analysis.detection.report import LOWER_IS_BETTER
+from analysis.detection.report import METRICS as EVENT_METRICS
 from analysis.errors import InputError
 from analysis.evaluation.metrics import METRICS
 from analysis.evaluation.tasks import Task
@@ -14,12 +16,15 @@ from eegportal.jobs.models import Status
 from eegportal.runs.models import Run, RunQuerySet
 from eegportal.ui.text import Id, Text
 
-Order = Literal[("newest", "oldest", *METRICS, "seconds")]  # type: ignore[valid-type]
+SCORES = METRICS | EVENT_METRICS | {"auc": METRICS["auc"]}
+Order = Literal[("newest", "oldest", *SCORES, "seconds")]  # type: ignore[valid-type]
 
 
 class RunFilter(BaseModel):
     q: Text | None = Field(None, description="Words in the name, method, dataset or task.")
     dataset: Id | None = None
+    kind: Literal["segments", "recordings"] | None = Field(None, description="The dataset's.")
+    train_on: Id | None = None
     method: Text | None = Field(None, description="A slug.")
     paper: Text | None = None
     task: Text | None = None
@@ -40,9 +45,13 @@ class RunFilter(BaseModel):
         if dataset_id is not None and (dataset := Dataset.objects.resolve(dataset_id)):
             dataset_id = dataset.pk
             with suppress(InputError):  # A task that cannot exist matches no run.
-                task = task and str(Task.parse(task, dataset.classes))
+                task = task and (
+                    task if dataset.is_corpus else str(Task.parse(task, dataset.classes))
+                )
         exact = {
             "dataset": dataset_id,
+            "dataset__kind": self.kind,
+            "train_on": self.train_on,
             "method_slug": self.method,
             "paper": self.paper,
             "task": task,
@@ -69,5 +78,5 @@ class RunFilter(BaseModel):
         if self.order in ("newest", "oldest"):
             return runs.order_by("-id" if self.order == "newest" else "id")
         column = F(self.order)
-        best = column.asc if self.order == "seconds" else column.desc
+        best = column.asc if self.order in ("seconds", *LOWER_IS_BETTER) else column.desc
         return runs.order_by(best(nulls_last=True), "-id")

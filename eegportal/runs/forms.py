@@ -6,17 +6,22 @@ from django import forms
 from django.db.models import Count
 from django.urls import reverse_lazy
 
+from analysis.detection import protocols as corpus_protocols
+from analysis.detection.experiment import TASK
 from analysis.errors import InputError
 from analysis.evaluation import protocols
 from analysis.evaluation.experiment import MAX_SEED
 from analysis.evaluation.tasks import Task
 from eegportal.datasets.models import Dataset
 from eegportal.methods import catalog
+from eegportal.methods.detection import DetectionFields
+from eegportal.runs.models import protocols_for
 from eegportal.ui.glossary import EXPLANATIONS
 from eegportal.ui.templatetags.ui import paper_label
 
 BONN_TASKS = ("A-E", "A-D-E", "AB-CD-E", "ABCD-E")
 MAX_SUGGESTIONS = 8
+DETECTOR = "detector"
 
 # The page describes what is chosen, so a new choice fetches it again.
 REFRESH = {
@@ -40,17 +45,23 @@ def _method_choices(entries: Collection[catalog.Entry]) -> list[tuple[str, list[
     return list(groups.items())
 
 
+def _protocol_label(title: str, leak: str) -> str:
+    return f"{title} (leaks labels)" if leak else title
+
+
 def _protocol_choices() -> list[tuple[str, list[tuple[str, str]]]]:
     ours: list[tuple[str, str]] = []
     theirs: list[tuple[str, str]] = []
     for each in protocols.protocols().values():
-        label = f"{each.title} (leaks labels)" if each.leak else each.title
+        label = _protocol_label(each.title, each.leak)
         (ours if each in protocols.OURS else theirs).append((each.name, label))
     return [("Standard", ours), ("As in the papers", theirs)]
 
 
 def suggested_tasks(dataset: Dataset) -> list[str]:
     """Every class on its own, the tasks already in use, and the usual ones."""
+    if dataset.is_corpus:
+        return [TASK]
     classes = list(dataset.classes)
     used = dataset.runs.values("task").annotate(runs=Count("id")).order_by("-runs", "task")
     usual = BONN_TASKS if classes == list("ABCDE") else ()
@@ -70,6 +81,25 @@ def suggested_tasks(dataset: Dataset) -> list[str]:
 class DatasetField(forms.ModelChoiceField):
     def label_from_instance(self, obj: Any) -> str:
         return dataset_label(obj)
+
+
+def asked_protocol(dataset: Dataset, asked: Mapping[str, Any]) -> str:
+    """What is asked for, if this kind of dataset has it, or else the default."""
+    if (name := asked.get("protocol")) in protocols_for(dataset.kind):
+        return str(name)
+    transfers = dataset.is_corpus and bool(asked.get("train_on"))
+    return corpus_protocols.protocol(None, transfers).name if transfers else protocols.DEFAULT
+
+
+def train_on_field(dataset: Dataset) -> DatasetField:
+    others = Dataset.objects.ready().filter(kind=Dataset.Kind.RECORDINGS).exclude(pk=dataset.pk)
+    return DatasetField(
+        others,
+        label="Corpus to train on",
+        required=False,  # Planning says what is missing.
+        empty_label=None if others else "There is no other corpus",
+        help_text="It needs the same montage and sampling rate, and none of the same recordings.",
+    )
 
 
 class TagsField(forms.CharField):
@@ -132,7 +162,7 @@ class UploadForm(forms.Form):
     )
 
 
-class RunForm(NameForm):
+class RunForm(NameForm, DetectionFields):
     dataset = DatasetField(Dataset.objects.ready(), empty_label=None, widget=forms.Select(REFRESH))
     task = forms.CharField(
         required=False,
@@ -153,16 +183,18 @@ class RunForm(NameForm):
         entries = {entry.slug: entry for entry in catalog.entries()}
         if unlisted := catalog.built_in().get(asked.get("method", "")):
             entries.setdefault(unlisted.slug, unlisted)
-        known = protocols.protocols()
         self.chosen_dataset = datasets.get(asked.get("dataset", ""), next(iter(datasets.values())))
-        self.chosen_entry = entries.get(asked.get("method", ""), next(iter(entries.values())))
-        protocol = known.get(asked.get("protocol", ""), known[protocols.DEFAULT])
+        dataset = self.chosen_dataset
+        usual = entries[DETECTOR] if dataset.is_corpus else next(iter(entries.values()))
+        self.chosen_entry = entries.get(asked.get("method", ""), usual)
+        protocol = protocols_for(dataset.kind)[asked_protocol(dataset, asked)]
         initial = {
             "dataset": self.chosen_dataset.pk,
             "task": query.get("task", ""),
             "method": self.chosen_entry.slug,
             "protocol": protocol.name,
             "seed": query.get("seed", 0),
+            "train_on": query.get("train_on"),
             "name": query.get("name", ""),
             "tags": query.get("tags", ""),
         }
@@ -170,3 +202,24 @@ class RunForm(NameForm):
         self.chosen_protocol = protocol
         self.fields["protocol"].help_text = protocol.summary
         cast(forms.ChoiceField, self.fields["method"]).choices = _method_choices(entries.values())
+        if dataset.is_corpus:
+            self._widen_for_a_corpus(query)
+
+    def _widen_for_a_corpus(self, query: Mapping[str, Any]) -> None:
+        del self.fields["task"]
+        cast(forms.ChoiceField, self.fields["protocol"]).choices = [
+            (name, _protocol_label(each.title, each.leak))
+            for name, each in corpus_protocols.PROTOCOLS.items()
+        ]
+        if self.chosen_protocol is corpus_protocols.TRANSFER:
+            self.fields["train_on"] = train_on_field(self.chosen_dataset)
+        self.offer_detection(self.chosen_entry.method.detection)
+        self.initial |= {each.name: query.get(each.name) for each in self.detection_fields()}
+
+    def arguments(self) -> dict[str, Any]:
+        """For `acts.start`."""
+        names = ("dataset", "task", "protocol", "seed", "name", "tags", "train_on")
+        return {name: self.cleaned_data.get(name) for name in names} | {
+            "entry": catalog.find(self.cleaned_data["method"]),
+            "detection": self.detection_changes(),
+        }

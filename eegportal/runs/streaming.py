@@ -3,11 +3,12 @@
 import csv
 import io
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from itertools import chain, islice
 from tempfile import TemporaryFile
-from typing import IO, TypeVar
+from typing import IO, Any, TypeVar
+from zipfile import ZipFile
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.http import FileResponse, StreamingHttpResponse
@@ -43,6 +44,32 @@ def json_lines(table: Table) -> Iterator[str]:
     for block in blocks(table.rows):
         records = (dict(zip(table.header, row, strict=True)) for row in block)
         yield "".join(f"{json.dumps(each, cls=DjangoJSONEncoder)}\n" for each in records)
+
+
+class _Outbox(io.RawIOBase):
+    """What has been written and not yet sent. As it cannot seek, a zip is written in order."""
+
+    def __init__(self) -> None:
+        self.held = bytearray()
+
+    def write(self, data: Any) -> int:
+        self.held += data
+        return len(data)
+
+    def take(self) -> bytes:
+        taken, self.held = self.held, bytearray()
+        return bytes(taken)
+
+
+def zipped(members: Mapping[str, Iterable[bytes]]) -> Iterator[bytes]:
+    outbox = _Outbox()
+    with ZipFile(outbox, "w") as archive:
+        for name, parts in members.items():
+            with archive.open(name, "w", force_zip64=True) as member:
+                for part in parts:
+                    member.write(part)
+                    yield outbox.take()
+    yield outbox.take()
 
 
 def response(text: Iterator[str], name: str, extension: str) -> StreamingHttpResponse:

@@ -22,14 +22,14 @@ _ITEM = re.compile(r"(?:\[[^\[\]]*\]|[^,])+")  # A comma inside brackets belongs
 def parse(text: str) -> list[Any]:
     values = []
     for item in filter(None, map(str.strip, _ITEM.findall(text))):
-        for value in _range(item) if ".." in item else [_value(item)]:
+        for value in _range(item) if ".." in item else [value_of(item)]:
             values.append(value)
             if len(values) > MAX_VALUES:
                 raise InputError(f"Give at most {MAX_VALUES:,} values.")
     return values
 
 
-def _value(text: str) -> Any:
+def value_of(text: str) -> Any:
     try:
         return from_json(text, allow_inf_nan=False)
     except ValueError:

@@ -6,7 +6,7 @@ from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Max
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -22,7 +22,6 @@ from eegportal.accounts.models import Role, User
 from eegportal.accounts.views import signed_in
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import ACTIVE, Status
-from eegportal.methods import catalog
 from eegportal.runs import acts, charts, export, insights, scores
 from eegportal.runs.filter_form import FilterForm
 from eegportal.runs.forms import (
@@ -41,7 +40,7 @@ from eegportal.ui.tables import render_page
 
 RUNS_A_PAGE = 25
 RIVALS = 8
-SHARED_WITH_SWEEPS = ("dataset", "task", "protocol", "seed", "method")
+SHARED_WITH_SWEEPS = ("dataset", "task", "protocol", "seed", "train_on", "method")
 
 
 @shared("runs/list_frame.html")
@@ -49,17 +48,30 @@ def run_list(request: HttpRequest) -> HttpResponse:
     form = FilterForm(request.GET)
     runs = form.runs()
     page = Paginator(runs.ids(), RUNS_A_PAGE).get_page(request.GET.get("page"))
+    runs_shown = _with_tags(page)
     context = {
         "form": form,
         "page": page,
-        "runs": _with_tags(page),
+        "runs": [
+            (run, _columns(run.dataset.is_corpus, form["order"].value())) for run in runs_shown
+        ],
         "filtered": bool(form.errors or form.given().keys() - {"order"}),
         "any_archived": not page and Run.objects.filter(archived=True).exists(),
         "busy": Run.objects.filter(status__in=ACTIVE).exists(),
-        "metrics": METRICS,
+        "metrics": _columns(
+            bool(runs_shown) and runs_shown[0].dataset.is_corpus, form["order"].value()
+        ),
     }
     tables = {"runs": lambda: export.runs_table(runs)}
     return render_page(request, "runs/list.html", context, tables)
+
+
+def _columns(of_a_corpus: bool, order: str | None) -> list[str]:
+    """As many for either kind, so that they share a table, and among them what sorts it."""
+    if not of_a_corpus:
+        return list(METRICS)
+    last = order if order in ("event_precision", "sample_f1") else "auc"
+    return ["event_f1", "event_sensitivity", "false_alarms_per_day", "median_delay", last]
 
 
 def _with_tags(ids: Iterable[int]) -> list[Run]:
@@ -76,11 +88,10 @@ def new(request: HttpRequest) -> HttpResponse:
         return render(request, "runs/new.html")
     form = RunForm(request.POST if request.method == "POST" else None, request.GET)
     if form.is_valid():
-        chosen = dict(form.cleaned_data)
         with errors_on(form):
-            entry = catalog.find(chosen.pop("method"))
-            return redirect(acts.start(signed_in(request), entry=entry, **chosen))
-    carried = {name: form[name].value() for name in SHARED_WITH_SWEEPS if form[name].value()}
+            return redirect(acts.start(signed_in(request), **form.arguments()))
+    shown = (form[name] for name in SHARED_WITH_SWEEPS if name in form.fields)
+    carried = {field.name: field.value() for field in shown if field.value()}
     context = {
         "form": form,
         "tasks": suggested_tasks(form.chosen_dataset),
@@ -237,6 +248,10 @@ def again(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(run)
 
 
-def predictions(request: HttpRequest, pk: int) -> HttpResponse:
+def predictions(request: HttpRequest, pk: int) -> HttpResponseBase:
     run = get_object_or_404(Run, pk=pk, status=Status.SUCCEEDED)
-    return export.predictions_table(run).response("csv")
+    try:
+        return export.predictions_csv(run)
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect(run)
