@@ -20,18 +20,14 @@ from eegportal.runs.board_files import BoardFiles, files_of
 from eegportal.runs.models import Run
 from eegportal.runs.recording_files import RecordingFiles
 from eegportal.ui.tables import Format
-from eegportal.ui.text import Id, Text
+from eegportal.ui.text import Text
 
 router = Router(tags=["external"])
 
 BINARY, ZIP = streaming.MEDIA["npz"], streaming.MEDIA["zip"]
 
 
-class AnyBoardIn(BoardIn):
-    train_on: Id | None = None
-
-
-class UploadIn(AnyBoardIn):
+class UploadIn(BoardIn):
     name: Text = Field(description="The model's. A board counts your first upload under a name.")
     description: Text = Field("", description="How the predictions were made.")
     tags: list[Text] = Field([], description="Repeat the field for each.")
@@ -54,7 +50,7 @@ class PlanOut(Schema):
     leak: str
 
 
-def _files(query: AnyBoardIn) -> BoardFiles | RecordingFiles:
+def _files(query: BoardIn) -> BoardFiles | RecordingFiles:
     dataset, other = named_dataset(query.dataset), None
     if query.train_on is not None and not (other := Dataset.objects.resolve(query.train_on)):
         raise InputError(f"There is no dataset {query.train_on}.", "train_on")
@@ -62,7 +58,7 @@ def _files(query: AnyBoardIn) -> BoardFiles | RecordingFiles:
 
 
 @router.get("/board", response=PlanOut)
-def get_board(request: ApiRequest, query: Query[AnyBoardIn]) -> dict[str, Any]:
+def get_board(request: ApiRequest, query: Query[BoardIn]) -> dict[str, Any]:
     """The board that these words mean, with its defaults filled in."""
     found = _files(query)
     classes = found.board.task.classes if isinstance(found, BoardFiles) else CLASSES
@@ -71,7 +67,7 @@ def get_board(request: ApiRequest, query: Query[AnyBoardIn]) -> dict[str, Any]:
 
 @router.get("/board/segments", url_name="board-segments", openapi_extra=files("text/csv", BINARY))
 def get_board_segments(
-    request: ApiRequest, query: Query[AnyBoardIn], format: Literal["csv", "npz"] = "csv"
+    request: ApiRequest, query: Query[BoardIn], format: Literal["csv", "npz"] = "csv"
 ) -> StreamingHttpResponse:
     """The task's segments, each with its class, group and samples."""
     found = _files(query)
@@ -89,16 +85,14 @@ def get_board_segments(
 
 @router.get("/board/folds", url_name="board-folds")
 def get_board_folds(
-    request: ApiRequest, query: Query[AnyBoardIn], format: Format = "csv"
+    request: ApiRequest, query: Query[BoardIn], format: Format = "csv"
 ) -> HttpResponse:
     """Each fold's training and test segments, or its parts of recordings, in seconds."""
     return _files(query).folds().response(format)
 
 
 @router.get("/board/template", url_name="board-template", openapi_extra=files("text/csv", ZIP))
-def get_board_template(
-    request: ApiRequest, query: Query[AnyBoardIn]
-) -> HttpResponse | FileResponse:
+def get_board_template(request: ApiRequest, query: Query[BoardIn]) -> HttpResponse | FileResponse:
     """The file to upload, with its predictions and scores, or its events, left blank."""
     found = _files(query)
     if isinstance(found, BoardFiles):
@@ -107,7 +101,7 @@ def get_board_template(
 
 
 @router.get("/board/reference", url_name="board-reference", openapi_extra=files(ZIP))
-def get_board_reference(request: ApiRequest, query: Query[AnyBoardIn]) -> FileResponse:
+def get_board_reference(request: ApiRequest, query: Query[BoardIn]) -> FileResponse:
     """The seizures in what a corpus's board tests, as SzCORE's evaluator takes its reference."""
     found = _files(query)
     if isinstance(found, BoardFiles):

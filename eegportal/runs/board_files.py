@@ -8,9 +8,7 @@ from zipfile import ZipFile
 import numpy as np
 
 from analysis.arrays import Ints
-from analysis.detection.experiment import CorpusBoard
 from analysis.detection.external import check
-from analysis.errors import InputError
 from analysis.evaluation import external
 from analysis.evaluation.experiment import Board
 from eegportal.datasets.models import Dataset
@@ -108,12 +106,8 @@ def files_of(
     train_on: Dataset | None = None,
 ) -> BoardFiles | RecordingFiles:
     """Of the board that these name, if a model from elsewhere can join it."""
-    if train_on and not (dataset.is_corpus and train_on.is_corpus):
-        raise InputError("Only whole recordings can be tested on another corpus.", "train_on")
-    if not dataset.is_corpus:
-        return BoardFiles(dataset, plan(dataset, task, protocol, seed))
-    board = CorpusBoard.plan(
-        dataset.corpus(), protocol, seed, train_on.corpus() if train_on else None
-    )
+    board = plan(dataset, task, protocol, seed, train_on)
+    if isinstance(board, Board):
+        return BoardFiles(dataset, board)
     check(board)
     return RecordingFiles(dataset, board, train_on)

@@ -64,7 +64,7 @@ def test_the_zips_give_our_figures_under_timescoring_and_upload_again(api, porta
         counts = [n for each in scores for n in (each.tp, each.fp, each.refTrue)]
         sums[name.split("/")[0]] += [*counts, float(recorded.get(name, len(truth.mask)))]
     tp, fp, true, both, spare, marked, seconds = np.array(list(sums.values())).T
-    assert tp.sum() and fp.sum()
+    assert min(tp.sum(), fp.sum()) > 0
     assert run.event_f1 == pytest.approx(np.mean(2 * tp / (tp + fp + true)))
     assert run.event_sensitivity == pytest.approx(np.mean(tp / true))
     assert run.event_precision == pytest.approx(np.nanmean(tp / (tp + fp)))
