@@ -5,15 +5,14 @@ from pathlib import Path
 from django.conf import settings
 from django.db import models
 
-from analysis.readers import Options
+from analysis.readers import Options, corpus
 from analysis.readers.parsed import Progress
 from eegportal.catalogue import entries, fetching
 from eegportal.catalogue.entries import Entry
 from eegportal.catalogue.fetching import Report
-from eegportal.datasets import files
 from eegportal.datasets.bonn import store_bonn
+from eegportal.datasets.create import store_parsed
 from eegportal.datasets.models import Dataset
-from eegportal.jobs import storage
 from eegportal.jobs.lease import Lease
 from eegportal.jobs.models import ACTIVE, Job
 
@@ -74,19 +73,14 @@ class Download(Job):
             shutil.rmtree(folder, ignore_errors=True)
 
     def _import(self, entry: Entry, paths: list[Path], on_progress: Progress) -> Dataset:
-        from analysis.readers import corpus  # A web process has no use for it.
-
-        dataset = Dataset(
-            created_by=self.created_by,
-            name=self.title,
-            description=f"{entry.description} Licence: {entry.licence}.",
-            citation=entry.citation,
-        )
-        dataset.remember_key()
-        options = Options(layout="continuous", **entry.options)
-        with corpus.opened(paths, options) as found, files.removed_on_error(dataset.folder):
-            found.store(lambda name: storage.writing(f"{dataset.folder}/{name}"), on_progress)
-            ours = [note for subject, note in entry.notes.items() if subject in found.subjects]
-            dataset.notes, dataset.ignored = [*ours, *found.notes], found.ignored
-            dataset.publish(dataset.corpus())
-        return dataset.same_as or dataset
+        with corpus.opened(paths, Options(layout="continuous", **entry.options)) as found:
+            notes = [note for subject, note in entry.notes.items() if subject in found.subjects]
+            return store_parsed(
+                self.created_by,
+                self.title,
+                found,
+                on_progress,
+                description=f"{entry.description} Licence: {entry.licence}.",
+                citation=entry.citation,
+                notes=[*notes, *found.notes],
+            )

@@ -27,7 +27,8 @@ def index(request: HttpRequest) -> HttpResponse:
             acts.start(user, entry, subjects)
         except InputError as error:
             messages.error(request, str(error))
-        return redirect("catalogue:index")
+            return redirect("catalogue:index")
+        return redirect(f"{request.path}#entry-{entry.slug}")
     cards = [_card(user, entry) for entry in entries.ENTRIES.values()]
     busy = any(card["job"] and card["job"].is_active for card in cards)
     return render(request, "catalogue/index.html", {"cards": cards, "busy": busy})

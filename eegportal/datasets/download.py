@@ -172,7 +172,8 @@ def _receive(
 
 
 def _request(url: str, offset: int, max_bytes: int, patience: float) -> Iterator[_Piece]:
-    opener = build_opener(HTTPSHandler(context=_trust()), _SameSite)
+    secure = [HTTPSHandler(context=_trust())] if url.startswith("https:") else []
+    opener = build_opener(*secure, _SameSite)
     request = Request(url, headers={"Range": f"bytes={offset}-"} if offset else {})
     try:
         response = opener.open(request, timeout=patience)

@@ -25,6 +25,10 @@ class Handler(BaseHTTPRequestHandler):
         behaviour = self.path.split("/")[-2]
         if behaviour == "missing":
             self.send_error(404)
+        elif behaviour == "moved":
+            self.send_response(302)
+            self.send_header("Location", self.server.moved_to)
+            self.end_headers()
         elif behaviour == "silent":
             self.server.finished.wait()
         else:
@@ -169,3 +173,20 @@ def test_the_download_goes_through_the_environments_proxy(server, tmp_path, monk
         download_bonn(tmp_path, origin.url, GOOD)
     assert origin.requests == []
     assert server.requests == [origin.url + address for address in GOOD]
+
+
+def test_a_server_that_knows_no_ranges_starts_the_file_again(server, tmp_path):
+    (tmp_path / "z.zip.part").write_bytes(BODY[:1000])
+    assert download_bonn(tmp_path, server.url, GOOD)[0].read_bytes() == BODY
+    assert server.requests == ["/good/z.zip", "/good/s.zip"]
+
+
+def test_a_redirect_is_followed_only_within_the_site(server, tmp_path):
+    moved = {"moved/z.zip": CHECKSUM}
+    with serving() as other:
+        server.moved_to = f"{other.url}good/z.zip"
+        with pytest.raises(DownloadError, match="another site"):
+            download_bonn(tmp_path, server.url, moved)
+    assert other.requests == []
+    server.moved_to = "/good/z.zip"
+    assert download_bonn(tmp_path, server.url, moved)[0].read_bytes() == BODY

@@ -2,11 +2,14 @@ import pytest
 
 from analysis.papers import papers
 from analysis.readers.folders.bonn import CITATION
-from eegportal.datasets import bonn
+from eegportal.datasets import acts, bonn
 from eegportal.datasets.download import DownloadError
 from eegportal.datasets.models import Dataset
+from eegportal.jobs.worker import perform_next
+from eegportal.leaderboards import forms
 from eegportal.papers.models import Replication
 from eegportal.portal import demo
+from eegportal.portal.models import DemoCorpus
 from eegportal.runs.models import Run
 from tests.support import shared_path
 
@@ -39,6 +42,8 @@ def test_bonn_is_cited_once_and_its_boards_are_queued_in_order(user, settings):
         )
         for slug in ("extra-trees", "gradient-boosting", "minirocket-ridge", "ensemble")
     ]
+    assert DemoCorpus.objects.get().created_at > jobs[-1].created_at
+    assert {job.priority for job in jobs} == {DemoCorpus.objects.get().priority}
     runs = list(Run.objects.values_list("protocol", "task", "method_slug"))
     assert len(runs) == len(set(runs))
     assert set(runs) >= {
@@ -69,3 +74,23 @@ def test_without_bonn_the_demo_says_why_and_is_synthetic(
     assert cause in said
     assert "EEGPORTAL_BONN" in said
     assert Dataset.objects.get().synthetic
+
+
+def test_synthetic_recordings_follow_and_stay_deleted(user, settings):
+    settings.BONN = shared_path("data/bonn.zip")
+    load(user)
+    first = Dataset.objects.get()
+    for model in (Run, Replication):
+        model.objects.update(status="running")
+    assert perform_next("test")
+    corpus = Dataset.objects.get(kind="recordings")
+    assert corpus.synthetic
+    assert {(run.method_slug, run.protocol, run.status) for run in corpus.runs.all()} == {
+        (slug, "grouped", "queued") for slug in ("detector", *demo.methods())
+    }
+    assert forms.boards_in_use()[0]["dataset"] == first.pk
+
+    acts.delete(user, corpus, with_runs=True)
+    load(user)
+    assert not perform_next("test")
+    assert Dataset.objects.get() == first

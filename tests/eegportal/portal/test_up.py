@@ -23,8 +23,8 @@ def test_a_second_start_duplicates_nothing_and_keeps_sessions(tmp_path):
         portal.start()
         assert "/link/" not in portal.output
         assert browser.get(f"{portal.url}/runs/").status_code == 200
-        assert portal.get("/datasets")["count"] == 1
-        runs = portal.get("/runs")["items"]
+        [dataset] = [each for each in portal.get("/datasets")["items"] if each["segments"]]
+        runs = portal.get("/runs", dataset=dataset["id"])["items"]
         assert [portal.finished(run["id"])["status"] for run in runs] == ["succeeded"] * len(
             methods()
         )
