@@ -105,9 +105,13 @@ def poll(context: template.Context, busy: bool, url: str = "") -> str:
 
 @register.filter
 def score(value: float | None, metric: str = "") -> str:
-    """A fraction as a percentage; kappa and AUC as they are."""
+    """A fraction as a percentage; kappa, AUC, false alarms and delay as they are."""
     if value is None:
         return MISSING
+    if metric == "false_alarms_per_day":
+        return f"{value:,.{0 if abs(value) >= 100 else 1}f}"
+    if metric == "median_delay":
+        return f"{value:,.1f} s"
     return f"{value:.3f}" if metric in COEFFICIENTS else f"{value:.1%}"
 
 
