@@ -10,7 +10,8 @@ from eegportal.api.auth import ApiRequest
 from eegportal.api.datasets import named_dataset
 from eegportal.api.idempotency import Idempotency
 from eegportal.api.paging import Cursor, Page, Paging
-from eegportal.api.run_schemas import Intervals, Metrics
+from eegportal.api.run_schemas import EventMetrics, Intervals, Metrics
+from eegportal.api.runs import training_corpus
 from eegportal.jobs import models as jobs
 from eegportal.sweeps.grid import axes
 from eegportal.sweeps.models import Sweep, tallied
@@ -31,11 +32,13 @@ class SweepIn(BaseModel):
     tasks: list[Text] = Field([], description="Default: every class on its own.")
     grid: dict[Text, Annotated[list[Any], Field(max_length=MAX_VALUES)] | Text] = Field(
         {},
-        description="For `window` or `component.parameter`, a list, or text with ranges.",
+        description="For `window`, `component.parameter` or, on a corpus, `detection.setting`: "
+        "a list, or text with ranges.",
         examples=[{"rbf-svm.c": "0.01..100 x10", "pca.variance": [0.9, 0.99]}],
     )
     protocol: Text | None = None
     seed: Id | None = None
+    train_on: Id | None = Field(None, description="Another corpus. It implies `transfer`.")
     name: Text = ""
     nested: bool = Field(
         False, description="One run for each method and task, tuned inside each training fold."
@@ -57,6 +60,7 @@ class Choices(Schema):
     synthetic: bool = Field(validation_alias="dataset.synthetic")
     protocol: str
     seed: int
+    train_on: int | None = Field(validation_alias="train_on_id")
     methods: list[str]
     tasks: list[str]
     grid: dict[str, list[Any]]
@@ -104,7 +108,7 @@ class ResultOut(Schema):
     reused: bool
     status: jobs.Status
     error: str
-    metrics: Metrics | None
+    metrics: Metrics | EventMetrics | None
     intervals: Intervals | None
     seconds: float | None
 
@@ -144,6 +148,7 @@ def _plan(body: SweepIn) -> Plan:
         body.seed or 0,
         body.name,
         body.nested,
+        training_corpus(body.train_on),
     )
 
 
@@ -164,10 +169,14 @@ def list_sweeps(
 
 @router.get("/parameters", response=Page[AxisOut])
 def list_parameters(
-    request: ApiRequest, methods: Query[list[Text]], paging: Query[Paging]
+    request: ApiRequest,
+    methods: Query[list[Text]],
+    paging: Query[Paging],
+    dataset: Id | None = None,
 ) -> dict[str, Any]:
-    """What a sweep of these methods can vary."""
-    return paging.of(list(axes(find_methods(methods)).values()))
+    """What a sweep of these methods can vary. A `dataset` of recordings adds the detector's."""
+    on_corpus = dataset is not None and named_dataset(dataset).is_corpus
+    return paging.of(list(axes(find_methods(methods), on_corpus).values()))
 
 
 @router.get("/{int:id}", response=SweepOut)

@@ -35,7 +35,7 @@ def against_parameter(rows: list[Result], metric: str, key: str, values: list[An
         for line, each in lines.items()
         if (found := [row for row in each if row.score(metric) is not None])
     }
-    peaks = sorted(scored, key=lambda line: -max(row.score(metric) or 0 for row in scored[line]))
+    peaks = sorted(scored, key=lambda line: -max(row.merit(metric) for row in scored[line]))
     drawn = [line for line in scored if line in peaks[:MAX_LINES]]
 
     places, scale = _places(values)
@@ -86,7 +86,7 @@ def against_parameter(rows: list[Result], metric: str, key: str, values: list[An
 def by_method(rows: list[Result], metric: str) -> Chart:
     """For a sweep with no grid. The best is at the top."""
     rows = [row for row in rows if row.score(metric) is not None]
-    rows.sort(key=lambda row: row.score(metric) or 0)
+    rows.sort(key=lambda row: row.merit(metric))
     trace = _points(rows, metric, "x", charts.token("edge")) | {
         "y": list(range(len(rows))),
         "mode": "markers",

@@ -6,13 +6,15 @@ from typing import Any, cast
 from django import forms
 from django.http import QueryDict
 
+from analysis.detection.protocols import TRANSFER
 from analysis.errors import InputError
-from analysis.evaluation import protocols
 from analysis.evaluation.experiment import MAX_SEED
 from analysis.methods.method import digest_of, typed
+from analysis.papers import papers
 from eegportal.datasets.models import Dataset
 from eegportal.methods import catalog
-from eegportal.runs.forms import DatasetField, suggested_tasks
+from eegportal.runs.forms import DETECTOR, DatasetField, asked_protocol, suggested_tasks, train_on_field
+from eegportal.runs.models import protocols_for
 from eegportal.sweeps.grid import Axis, axes
 from eegportal.sweeps.models import NAME_LENGTH, Sweep
 from eegportal.sweeps.submit import MAX_PARAMETERS, Plan
@@ -66,30 +68,46 @@ class SweepForm(forms.Form):
         data = given.copy()
         datasets = {str(each.pk): each for each in Dataset.objects.ready().order_by("synthetic")}
         data.setdefault("dataset", next(iter(datasets)))
-        data.setdefault("protocol", protocols.DEFAULT)
         data.setdefault("seed", "0")
         self.chosen_dataset = datasets.get(data.get("dataset", ""), next(iter(datasets.values())))
-        self.chosen_protocol = protocols.protocols().get(data.get("protocol", ""))
+        dataset, known = self.chosen_dataset, protocols_for(self.chosen_dataset.kind)
+        # Ticks and protocols that were chosen for another dataset may not suit this one.
+        stale = data.get("tasks_of", data["dataset"]) != data["dataset"]
+        if stale or "protocol" not in data:
+            data["protocol"] = asked_protocol(dataset, data)
+        self.chosen_protocol = known.get(data.get("protocol", ""))
+        transfers = self.chosen_protocol is TRANSFER
+        if transfers:
+            train_on = train_on_field(dataset)
+            offered = [str(pk) for pk, _ in cast(list[Any], train_on.choices)]
+            if "train_on" not in data or (stale and data["train_on"] not in offered):
+                data["train_on"] = offered[0]
+        if dataset.is_corpus:
+            data["other_tasks"] = ""
+            headliners = [paper.presets[0].slug for paper in papers().values()]
+            # The link “Run all five papers”. Our own detector joins them, as the yardstick.
+            if data.getlist("method") == headliners and not data.keys() & {"task", "tasks_of"}:
+                data.appendlist("method", DETECTOR)
 
         suggested = suggested_tasks(self.chosen_dataset)
         ticked = [each for each in data.getlist("task") if each]
-        # Ticks that were made for another dataset name classes that this one may not have.
-        stale = data.get("tasks_of", data["dataset"]) != data["dataset"]
-        if stale or not (ticked or "tasks_of" in data):
+        if stale or dataset.is_corpus or not (ticked or "tasks_of" in data):
             ticked = suggested[:1]
         data.setlist("task", ticked)
         super().__init__(data)
+        if transfers:
+            self.fields["train_on"] = train_on
 
         entries = {entry.slug: entry for entry in catalog.entries()}
         slugs, built_in = data.getlist("method"), catalog.built_in()
         entries |= {slug: built_in[slug] for slug in slugs if slug in built_in}
         self.chosen = [entry for slug, entry in entries.items() if slug in slugs]
-        self.axes = axes(self.chosen)
+        self.axes = axes(self.chosen, dataset.is_corpus)
         self.papers: dict[str, list[catalog.Entry]] = {}
         for entry in entries.values():
             self.papers.setdefault(paper_label(entry.paper), []).append(entry)
 
-        self._offer("protocol", [(key, each.title) for key, each in protocols.protocols().items()])
+        self._offer("protocol", [(key, each.title) for key, each in known.items()])
         self._offer("method", [(slug, slug) for slug in entries])
         tasks = list(dict.fromkeys([*suggested, *ticked]))
         self._offer("task", [(each, each) for each in tasks])
@@ -106,8 +124,7 @@ class SweepForm(forms.Form):
     def _add_row(self, slot: int) -> None:
         groups: dict[str, list[tuple[str, str]]] = {}
         for key, axis in self.axes.items():
-            title = axis.component.title if axis.component else "Every method"
-            groups.setdefault(title, []).append((key, key))
+            groups.setdefault(axis.group, []).append((key, key))
         if (chosen := self.data.get(f"parameter{slot}")) and chosen not in self.axes:
             groups["In no chosen method"] = [(chosen, chosen)]
         self.fields[f"parameter{slot}"] = forms.ChoiceField(
@@ -172,6 +189,7 @@ class SweepForm(forms.Form):
                 data["seed"],
                 data["name"],
                 data["nested"],
+                data.get("train_on"),
             )
         except InputError as error:
             field = fields.get(error.field or "", error.field)
@@ -181,8 +199,7 @@ class SweepForm(forms.Form):
 
 def query_for(sweep: Sweep) -> dict[str, Any]:
     """The query that fills the form with a sweep's choices."""
-    query: dict[str, Any] = {"dataset": sweep.dataset_id, "protocol": sweep.protocol}
-    query |= {"seed": sweep.seed, "task": sweep.tasks, "method": sweep.methods}
+    query = sweep.board | {"task": sweep.tasks, "method": sweep.methods}
     if sweep.nested:
         query["nested"] = "on"
     for slot, key in zip(SLOTS, sweep.grid, strict=False):

@@ -1,7 +1,7 @@
 """The parameters that a sweep can vary, and the methods that their values make."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from itertools import product
 from math import prod
@@ -11,10 +11,12 @@ from django.utils.text import Truncator
 from pydantic import TypeAdapter, ValidationError
 
 from analysis.components import registry
+from analysis.detection.features import settings_of
 from analysis.errors import InputError
+from analysis.methods.detection import Detection
 from analysis.methods.method import Method, Setting, described
+from eegportal.methods import detection
 from eegportal.methods.catalog import Entry
-from eegportal.methods.models import NAME_LENGTH
 from eegportal.methods.parameters import Parameter, parameters
 from eegportal.sweeps.values import parse
 from eegportal.ui.templatetags.ui import written
@@ -25,21 +27,32 @@ _WINDOW: TypeAdapter[Any] = TypeAdapter(_WINDOW_FIELD.rebuild_annotation())
 
 @dataclass(frozen=True)
 class Axis:
-    """A parameter of a component, or with no component the method's window."""
+    """A parameter of a component, a detector's setting, or else the method's window."""
 
     parameter: Parameter
     component: registry.Component | None = None
+    of_detector: bool = False
 
     @property
     def key(self) -> str:
         name = self.parameter.name
+        if self.of_detector:
+            return detection.PREFIX + name
         return f"{self.component.name}.{name}" if self.component else name
+
+    @property
+    def group(self) -> str:
+        if self.component:
+            return self.component.title
+        return "Detector" if self.of_detector else "Every method"
 
     def own_values(self, method: Method) -> list[Any]:
         """The method's value: none if it lacks the component, several if it repeats it."""
         for tuned in method.tuning:
             if tuned.parameter == self.key:
                 return tuned.values
+        if self.of_detector:
+            return [getattr(settings_of(method), self.parameter.name)]
         if self.component is None:
             return [method.window]
         steps = (step for step in method.steps if step.component is self.component)
@@ -66,6 +79,9 @@ class Axis:
         try:
             if self.component:
                 stored = self.component.complete({name: value})[name]
+            elif self.of_detector:
+                alone = TypeAdapter[Any](Detection.model_fields[name].rebuild_annotation())
+                stored = alone.validate_python(value)
             else:
                 stored = _WINDOW.validate_python(value)
         except ValueError:
@@ -86,10 +102,12 @@ def _component_axes(component: registry.Component) -> list[Axis]:
     return [Axis(each, component) for each in parameters(component)]
 
 
-def axes(entries: Iterable[Entry]) -> dict[str, Axis]:
+def axes(entries: Iterable[Entry], on_corpus: bool = False) -> dict[str, Axis]:
     """Whatever at least one of the methods has, by its key."""
     steps = (step for entry in entries for step in entry.method.steps)
     found = [_window_axis(), *(axis for step in steps for axis in _component_axes(step.component))]
+    if on_corpus:
+        found += [Axis(each, of_detector=True) for each in detection.settings()]
     return {axis.key: axis for axis in found}
 
 
@@ -101,9 +119,13 @@ class Grid:
     values: dict[str, list[Any]]
 
     @classmethod
-    def of(cls, entries: list[Entry], given: Mapping[str, str | list[Any]]) -> Self:
-        known = axes(entries)
+    def of(
+        cls, entries: list[Entry], given: Mapping[str, str | list[Any]], on_corpus: bool = False
+    ) -> Self:
+        known = axes(entries, on_corpus)
         for key in given:
+            if key.startswith(detection.PREFIX) and not on_corpus:
+                raise InputError(f"“{key}” is for whole recordings, not segments.", "grid")
             if key not in known:
                 raise InputError(
                     f"No chosen method has the parameter “{key}”. They have: {', '.join(known)}.",
@@ -134,7 +156,13 @@ class Grid:
         }
         if not changed:
             return entry
-        return _variant(entry, entry.method.fixed(setting), described(changed))
+        method = entry.method.fixed(setting)
+        if changes := detection.among(setting):
+            try:
+                method.detection = detection.changed(method.detection, changes)
+            except InputError as error:
+                raise InputError(f"With {described(setting)}: {error}", "grid") from None
+        return entry.variant(method, described(changed))
 
     def nest(self, entry: Entry) -> tuple[Entry, Setting]:
         """The method that chooses among the settings. It has a setting only if there is one."""
@@ -142,23 +170,21 @@ class Grid:
         setting = {key: values[0] for key, values in had.items() if len(values) == 1}
         entry = self.apply(entry, setting)
         if free := {key: values for key, values in had.items() if key not in setting}:
+            if detection.among(free):
+                raise InputError(
+                    "The detector's settings cannot be tuned in a fold. Give each one value.",
+                    "nested",
+                )
             try:
                 method = entry.method.tuned(free)
             except ValidationError as error:
                 cause = error.errors()[0]["msg"].removeprefix("Value error, ")
                 raise InputError(f"“{entry.name}” cannot be tuned. {cause}", "nested") from None
             note = f"{' and '.join(free)} tuned over {len(method.settings()):,} settings"
-            return _variant(entry, method, note), {}
+            return entry.variant(method, note), {}
         return entry, setting
 
     def variants(self, entry: Entry, nested: bool) -> list[tuple[Entry, Setting]]:
         if nested:
             return [self.nest(entry)]
         return [(self.apply(entry, setting), setting) for setting in self.settings(entry)]
-
-
-def _variant(entry: Entry, method: Method, note: str) -> Entry:
-    suffix = f" ({Truncator(note).chars(NAME_LENGTH - 40)})"
-    room = NAME_LENGTH - len(suffix)
-    name = entry.name if len(entry.name) <= room else f"{entry.name[: room - 1]}…"
-    return replace(entry, name=name + suffix, method=method)

@@ -48,6 +48,7 @@ class Sweep(models.Model):
     dataset = models.ForeignKey(Dataset, on_delete=models.PROTECT, related_name="sweeps")
     protocol = models.CharField(max_length=40)
     seed = models.PositiveIntegerField()
+    train_on = models.ForeignKey(Dataset, models.PROTECT, null=True, blank=True, related_name="+")
     methods = models.JSONField()
     tasks = models.JSONField()
     axes = models.JSONField()
@@ -70,6 +71,12 @@ class Sweep(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("sweeps:detail", args=[self.pk])
+
+    @property
+    def board(self) -> dict[str, Any]:
+        """What its boards share, as a query."""
+        shared = {"dataset": self.dataset_id, "protocol": self.protocol, "seed": self.seed}
+        return shared | ({"train_on": self.train_on_id} if self.train_on_id else {})
 
     @property
     def grid(self) -> dict[str, list[object]]:
@@ -118,6 +125,7 @@ class Sweep(models.Model):
             dataset=self.dataset_id,
             protocol=self.protocol,
             seed=self.seed,
+            train_on=self.train_on_id,
             task__in=self.tasks,
             archived=False,
         )

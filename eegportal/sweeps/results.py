@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from analysis.evaluation.metrics import METRICS
+from analysis.detection.report import LOWER_IS_BETTER
 from analysis.methods.method import Setting, typed
+from eegportal.runs.models import metrics_for, metrics_of
 from eegportal.sweeps.models import Sweep
 from eegportal.ui.tables import Table
 
@@ -28,6 +29,10 @@ class Result:
     def score(self, metric: str) -> float | None:
         return (self.metrics or {}).get(metric)
 
+    def merit(self, metric: str) -> float:
+        """Higher is better, whatever the metric."""
+        return (self.score(metric) or 0) * (-1 if metric in LOWER_IS_BETTER else 1)
+
     def interval(self, metric: str) -> list[float] | None:
         return (self.intervals or {}).get(metric)
 
@@ -35,14 +40,12 @@ class Result:
 def results(sweep: Sweep) -> list[Result]:
     """In the grid's order, in one query."""
     own = ("method_slug", "method_name", "paper", "setting", "reused", "run")
-    of_run = ("task", "status", "error", "seconds", "intervals", *METRICS)
-    found = []
+    kind, found = sweep.dataset.kind, []
+    metrics = metrics_for(kind)
+    of_run = ("task", "status", "error", "seconds", "intervals", *metrics)
     for row in sweep.trials.values_list(*own, *(f"run__{name}" for name in of_run)):
-        scores = dict(zip(METRICS, row[-len(METRICS) :], strict=True))
-        fields: tuple[Any, ...] = (
-            *row[: -len(METRICS)],
-            None if scores["accuracy"] is None else scores,
-        )
+        scores = dict(zip(metrics, row[-len(metrics) :], strict=True))
+        fields: tuple[Any, ...] = (*row[: -len(metrics)], metrics_of(kind, scores.get))
         found.append(Result(*fields))
     return found
 
@@ -54,22 +57,22 @@ def ranked(rows: list[Result], metric: str, tasks: list[str]) -> list[Result]:
         key=lambda row: (
             tasks.index(row.task),
             row.score(metric) is None,
-            -(row.score(metric) or 0),
+            -row.merit(metric),
         ),
     )
 
 
 def results_table(sweep: Sweep, rows: list[Result]) -> Table:
     """A parameter that a method lacks is an empty cell; a null value is the word."""
-    keys = list(sweep.varied)
-    scores = [f"{metric}{part}" for metric in METRICS for part in ("", "_low", "_high")]
+    keys, metrics = list(sweep.varied), metrics_for(sweep.dataset.kind)
+    scores = [f"{metric}{part}" for metric in metrics for part in ("", "_low", "_high")]
     header = ["run", "method", "method_name", "task", *keys, "status", "reused", *scores, "seconds"]
 
     def cells(row: Result) -> list[Any]:
         values = [_cell(row.setting[key]) if key in row.setting else None for key in keys]
         figures = [
             each
-            for metric in METRICS
+            for metric in metrics
             for each in (row.score(metric), *(row.interval(metric) or (None, None)))
         ]
         head = [row.run, row.method, row.method_name, row.task]

@@ -7,15 +7,17 @@ from typing import Any, NamedTuple, Self
 from django.db import transaction
 from django.utils.text import Truncator
 
+from analysis.detection import experiment as detection
+from analysis.detection.experiment import CorpusBoard
 from analysis.errors import InputError
 from analysis.evaluation.experiment import Board, code_fingerprint
-from analysis.methods.method import Setting, typed
+from analysis.methods.method import Method, Setting, typed
 from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import ACTIVE, Priority, Status
 from eegportal.methods import catalog
 from eegportal.runs.models import CODE, Run, RunQuerySet
-from eegportal.runs.submit import draft, enqueue, plan
+from eegportal.runs.submit import draft, enqueue, plan, task_of
 from eegportal.sweeps.grid import Grid
 from eegportal.sweeps.models import NAME_LENGTH, Sweep, Trial, take_turn
 from eegportal.ui.text import clean_name
@@ -26,7 +28,7 @@ MAX_PARAMETERS = 4
 
 
 class Key(NamedTuple):
-    """What tells runs apart, within one dataset, protocol and seed."""
+    """What tells runs apart, within one dataset, protocol, seed and training corpus."""
 
     task: str
     method_digest: str
@@ -75,14 +77,15 @@ class Plan:
         seed: int = 0,
         name: str = "",
         nested: bool = False,
+        train_on: Dataset | None = None,
     ) -> Self:
         if len(grid or {}) > MAX_PARAMETERS:
             raise InputError(f"A sweep varies at most {MAX_PARAMETERS} parameters.", "grid")
         entries = find_methods(methods)
-        checked = Grid.of(entries, grid or {})
+        checked = Grid.of(entries, grid or {}, dataset.is_corpus)
         if nested and all(len(values) < 2 for values in checked.values.values()):
             raise InputError("Tuning needs a parameter with two values or more.", "nested")
-        boards = _boards(dataset, tasks, protocol, seed)
+        boards = _boards(dataset, tasks, protocol, seed, train_on)
         if (size := len(boards) * sum(map(checked.size, entries))) > MAX_RUNS:
             raise InputError(
                 f"This makes {size:,} {'candidates' if nested else 'runs'}, "
@@ -94,10 +97,10 @@ class Plan:
         for entry in entries:
             for varied, setting in checked.variants(entry, nested):
                 try:
-                    runs = [draft(dataset, varied, board) for board in boards]
+                    runs = [draft(dataset, varied, board, train_on) for board in boards]
                 except InputError as error:
                     raise InputError(f"“{varied.name}” cannot run. {error}") from None
-                codes[runs[0].method_digest] = code_fingerprint(varied.method, boards[0].protocol)
+                codes[runs[0].method_digest] = _code(varied.method, boards[0])
                 for run in runs:
                     key = Key(run.task, run.method_digest)
                     if key not in drafts or varied is entry:  # A method's own name is the best.
@@ -110,8 +113,9 @@ class Plan:
             dataset=dataset,
             protocol=boards[0].protocol.name,
             seed=seed,
+            train_on=train_on,
             methods=[entry.slug for entry in entries],
-            tasks=[str(board.task) for board in boards],
+            tasks=[task_of(board) for board in boards],
             axes=list(checked.values.items()),
             typed={
                 key: given if isinstance(given, str) else ", ".join(map(typed, checked.values[key]))
@@ -174,7 +178,19 @@ def find_methods(slugs: Sequence[str]) -> list[catalog.Entry]:
         raise InputError(str(error), "methods") from None
 
 
-def _boards(dataset: Dataset, tasks: Sequence[str], protocol: str | None, seed: int) -> list[Board]:
+def _code(method: Method, board: Board | CorpusBoard) -> str:
+    if isinstance(board, CorpusBoard):
+        return detection.code_fingerprint(method)
+    return code_fingerprint(method, board.protocol)
+
+
+def _boards(
+    dataset: Dataset,
+    tasks: Sequence[str],
+    protocol: str | None,
+    seed: int,
+    train_on: Dataset | None,
+) -> list[Board | CorpusBoard]:
     """One for each task, however it is spelt. No task means every class on its own."""
     texts = list(dict.fromkeys(tasks)) or [""]
     if len(texts) > MAX_TASKS:
@@ -182,13 +198,13 @@ def _boards(dataset: Dataset, tasks: Sequence[str], protocol: str | None, seed: 
     boards = {}
     for text in texts:
         try:
-            board = plan(dataset, text, protocol, seed)
+            board = plan(dataset, text, protocol, seed, train_on)
         except InputError as error:
-            if error.field in ("dataset", "seed") or not text:
+            if error.field in ("dataset", "seed", "train_on") or text in ("", detection.TASK):
                 raise
             field = "tasks" if error.field == "task" else error.field
             raise InputError(f"{error} (Task “{Truncator(text).chars(60)}”.)", field) from None
-        boards[str(board.task)] = board
+        boards[task_of(board)] = board
     return list(boards.values())
 
 

@@ -7,13 +7,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from analysis.evaluation.metrics import METRICS
-from analysis.evaluation.protocols import protocols
+from analysis.detection.report import LOWER_IS_BETTER
 from analysis.methods.method import typed
 from eegportal.accounts.access import needs
 from eegportal.accounts.models import Role
 from eegportal.accounts.views import signed_in
 from eegportal.datasets.models import Dataset
+from eegportal.methods import detection
+from eegportal.runs.models import metrics_for, protocols_for
 from eegportal.sweeps import charts
 from eegportal.sweeps.forms import SweepForm, query_for
 from eegportal.sweeps.models import Sweep, tallied
@@ -53,25 +54,27 @@ def new(request: HttpRequest) -> HttpResponse:
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     sweep = get_object_or_404(Sweep.objects.select_related("dataset", "created_by"), pk=pk)
-    metric = switch(request, "metric", METRICS)
+    metrics = dict(metrics_for(sweep.dataset.kind))
+    metric = switch(request, "metric", metrics)
     task = switch(request, "task", {each: each for each in sweep.tasks})
     rows = results(sweep)
     in_order = ranked(rows, metric.value, sweep.tasks)
     page = Paginator(in_order, RESULTS_A_PAGE).get_page(request.GET.get("page"))
-    board = {"dataset": sweep.dataset_id, "protocol": sweep.protocol, "seed": sweep.seed}
+    free = {key: values for key, values in sweep.varied.items() if len(values) > 1}
     context = {
         "sweep": sweep,
         "editable": sweep.editable_by(signed_in(request)),
-        "protocol": protocols().get(sweep.protocol),
-        "metrics": METRICS,
+        "protocol": protocols_for(sweep.dataset.kind).get(sweep.protocol),
+        "metrics": metrics,
+        "ascending": metric.value in LOWER_IS_BETTER,
         "metric": metric,
         "task": task,
         "page": page,
         "rows": [(row, _cells(sweep, row)) for row in page],
         "several": len(rows) > len(sweep.tasks),
-        "tunable": any(len(values) > 1 for values in sweep.varied.values()),
+        "tunable": bool(free) and not detection.among(free),
         "form_query": urlencode(query_for(sweep), doseq=True),
-        "board_query": urlencode(board | {"task": task.value}),
+        "board_query": urlencode(sweep.board | {"task": task.value}),
     }
     on_task = [row for row in rows if row.task == task.value]
     if any(row.score(metric.value) is not None for row in on_task):
