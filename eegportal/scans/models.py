@@ -36,6 +36,8 @@ from eegportal.runs.models import NAME_LENGTH, Run
 from eegportal.runs.replay import method_of
 from eegportal.ui.tables import spreadsheet_cell
 
+MOSTLY_ON = 0.75
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -110,6 +112,11 @@ class Scan(Job):
         return onset + samples / self.sampling_rate
 
     @property
+    def recorded(self) -> float:
+        """Seconds, without the gaps."""
+        return sum(samples for _, samples in self.stretches) / self.sampling_rate
+
+    @property
     def warnings(self) -> list[str]:
         return self.report.get("warnings", []) + self.notes
 
@@ -157,9 +164,20 @@ class Scan(Job):
             return Findings(rule, detected.events, scored)
         if self.reference is None:
             return Findings(rule, events, None)
-        recorded = sum(samples for _, samples in self.stretches) / self.sampling_rate
         reference = [(start, end) for start, end in self.reference]
-        return Findings(rule, events, scoring.score(events, reference, self.duration, recorded))
+        return Findings(
+            rule, events, scoring.score(events, reference, self.duration, self.recorded)
+        )
+
+    def caution(self, findings: Findings) -> str:
+        """Empty unless events cover so much that finding a seizure means little."""
+        share = sum(each.duration for each in findings.events) / self.recorded
+        if share < MOSTLY_ON:
+            return ""
+        return (
+            f"Events cover {min(share, 1):.0%} of the recording. A detector that is nearly always "
+            "on finds every seizure, and SzCORE's rules count few false alarms against it."
+        )
 
     def events_tsv(self, findings: Findings) -> str:
         return as_tsv(findings.events, spreadsheet_cell(self.channel) or "n/a", self.duration)

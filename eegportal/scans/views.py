@@ -75,6 +75,7 @@ def _results(request: HttpRequest, scan: Scan) -> dict[str, Any]:
     return {
         "form": form,
         "scoring": scoring,
+        "caution": scan.caution(findings),
         "page": page,
         "query": urlencode(asdict(findings.rule)),
         "marks": {

@@ -41,9 +41,11 @@ def patient(seed, rate=128, without=()):
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
     root = tmp_path_factory.mktemp("corpora")
-    for folder, seed, rate in [*(("train", seed, 128) for seed in range(3)), ("test", 7, 256)]:
-        (root / folder).mkdir(exist_ok=True)
-        (root / folder / f"sub-{seed}_eeg.edf").write_bytes(patient(seed, rate))
+    for folder in ("train", "test"):
+        (root / folder).mkdir()
+    for seed in range(3):
+        (root / "train" / f"sub-{seed}_eeg.edf").write_bytes(patient(seed))
+    (root / "test" / "sub-7_eeg.edf").write_bytes(patient(7, 256))
     return root
 
 
@@ -77,10 +79,12 @@ def command(*arguments):
     return json.loads(out.getvalue())
 
 
+@pytest.mark.parametrize("threshold", [None, 0.25])
 def test_a_scan_finds_what_a_transfer_run_finds_in_the_same_recording(
-    imported, detect, scan, files
+    threshold, imported, detect, scan, files
 ):
-    run = detect(imported("test"), "detector", train_on=imported("train"), min_duration=7)
+    settings = {"context": 8, "min_duration": 7, "threshold": threshold}
+    run = detect(imported("test"), "detector", train_on=imported("train"), **settings)
     [detected] = run.detections().recordings.values()
     path = files / "test" / "sub-7_eeg.edf"
 
@@ -89,7 +93,7 @@ def test_a_scan_finds_what_a_transfer_run_finds_in_the_same_recording(
     result = found["result"]
     assert (found["channels"], found["sampling_rate"], found["warnings"]) == (PAIRS, 128, [])
     assert (result["threshold"], result["min_duration"]) == (run.report["folds"][0]["threshold"], 7)
-    assert detected.events
+    assert 0 < sum(each.duration for each in detected.events) <= (120 if threshold else 240)
     assert result["events"] == [pytest.approx(vars(each)) for each in detected.events]
     assert result["scoring"]["f1"] == run.event_f1
     np.testing.assert_allclose(Scan.objects.get().scores, detected.windows[:, :3], atol=1e-9)
@@ -134,6 +138,12 @@ def test_only_the_montage_is_kept_and_each_channel_can_be_drawn(
     assert "8 channels" in browser_client.get(stored.get_absolute_url()).text
     assert "8 channels" in browser_client.get("/scans/").text
     assert 'name="channel"' not in browser_client.get(f"/scans/new?run={run.pk}").text
+
+
+def test_the_page_says_when_a_detector_is_nearly_always_on(browser_client, run, scan, files):
+    page = f"/scans/{scan(run, (files / 'test' / 'sub-7_eeg.edf').read_bytes())['id']}"
+    assert "Events cover" not in browser_client.get(f"{page}?threshold=0.25").text
+    assert "Events cover 100% of the recording" in browser_client.get(f"{page}?threshold=0").text
 
 
 def test_what_cannot_be_scanned_is_refused_with_the_cause(run, scan):

@@ -74,7 +74,7 @@ class Command(PortalCommand):
         findings = scan.findings()
         if target:
             write_new(target, scan.events_tsv(findings).encode())
-        for warning in scan.warnings:
+        for warning in filter(None, [*scan.warnings, scan.caution(findings)]):
             self.note(f"Warning: {warning}")
         if options["json"]:
             self.stdout.write(

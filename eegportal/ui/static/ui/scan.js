@@ -24,7 +24,7 @@ class Viewer {
     this.canvas = figure.querySelector("canvas");
     this.duration = Number(figure.dataset.duration);
     [this.start, this.end] = [0, this.duration];
-    this.scale = MICROVOLTS.indexOf(200);
+    this.scale = MICROVOLTS.findLastIndex((each, i) => !i || each <= 10 * figure.dataset.amplitude);
     const lanes = Number(figure.dataset.channels) * LANE_HEIGHT;
     this.canvas.style.minHeight = `${lanes + SCORE_HEIGHT + 64}px`;
     this.listen();
@@ -236,7 +236,8 @@ class Viewer {
     if (!known.length) return;
     const least = Math.min(...known.map(([, low]) => low));
     const most = Math.max(...known.map(([, , high]) => high));
-    this.trace(pen, points, (value) => bottom - ((value - least) / (most - least || 1)) * (bottom - top));
+    const y = (value) => bottom - ((value - least) / (most - least || 1)) * (bottom - top);
+    this.trace(pen, points, y);
     this.label(pen, Number(most.toPrecision(3)), top);
     this.label(pen, this.figure.dataset.unit, (top + bottom) / 2);
     this.label(pen, Number(least.toPrecision(3)), bottom);
@@ -248,7 +249,8 @@ class Viewer {
     channels.forEach(([name, signal], index) => {
       const [points, middle] = [this.inView(signal), top + (index + 0.5) * lane];
       const known = points.filter(([, low]) => low !== null);
-      const centre = Float32Array.from(known, ([, low, high]) => (low + high) / 2).sort()[known.length >> 1];
+      const values = Float32Array.from(known, ([, low, high]) => (low + high) / 2).sort();
+      const centre = values[values.length >> 1];
       const y = (value) => middle + clamp((value - centre) / microvolts, -1.5, 1.5) * lane;
       this.trace(pen, points, (value) => clamp(y(value), MARGIN.top, bottom + 4));
       this.label(pen, name, middle);
