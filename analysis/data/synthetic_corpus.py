@@ -13,16 +13,14 @@ from scipy.signal import sawtooth
 
 from analysis.arrays import Array
 from analysis.data.corpus import Corpus, Interval, Preparation, Recording, Stretches
+from analysis.data.montages import DOUBLE_BANANA
 
 NAME = "Synthetic recordings"
 DESCRIPTION = (
     "Synthetic signals, not EEG: noise with an alpha rhythm, blinks, muscle and chewing, and "
     "rhythmic focal discharges that stand for seizures."
 )
-CHANNELS = (
-    *("Fp1-F7", "F7-T7", "T7-P7", "P7-O1", "Fp2-F8", "F8-T8", "T8-P8", "P8-O2"),
-    *("Fp1-F3", "F3-C3", "C3-P3", "P3-O1", "Fp2-F4", "F4-C4", "C4-P4", "P4-O2", "Fz-Cz", "Cz-Pz"),
-)
+CHANNELS = DOUBLE_BANANA
 PAGE_SECONDS = 64
 """Samples are made a page at a time, from the page's own seed, so any part can be read alone."""
 

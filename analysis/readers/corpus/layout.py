@@ -206,7 +206,7 @@ def _recording_notes(recordings: Sequence[ParsedRecording]) -> Iterator[str]:
         ),
     }
     for remark, applies in remarks.items():
-        if found := [each.prepared.source for each in recordings if applies(each)]:
-            yield f"{remark}: {paths_of(found)}."
+        if found := [each.name for each in recordings if applies(each)]:
+            yield f"{remark}: {listed(found)}."
     if not any(each.seizures for each in recordings):
         yield "There is no seizure at all, so no detector can be trained on these recordings."

@@ -42,7 +42,8 @@ class Choices:
         given, offered = self.options.channel, list(names.values())
         chosen = offered[0] if len(offered) == 1 else None
         if given:
-            chosen = names.get(" ".join(given.split()).casefold())
+            alike = (found.name for each in recordings if (found := each.channel(given)))
+            chosen = names.get(" ".join(given.split()).casefold()) or next(alike, None)
         self.settings["channel"] = Setting(chosen, offered)
         if chosen is None:
             fault = f"There is no channel “{given}”. " if given else ""

@@ -9,6 +9,7 @@ from typing import IO
 import numpy as np
 
 from analysis.arrays import Array
+from analysis.data import electrodes
 from analysis.errors import InputError
 from analysis.readers.annotations.labels import Annotation
 from analysis.readers.files.decoding import decode_name
@@ -54,8 +55,14 @@ class Recording:
             )
 
     def channel(self, name: str) -> Channel | None:
+        """By its label, or else by its electrodes: ``T7`` finds ``EEG T3-REF``."""
         wanted = " ".join(name.split()).casefold()
-        return next((each for each in self.channels if each.name.casefold() == wanted), None)
+        if exact := next((x for x in self.channels if x.name.casefold() == wanted), None):
+            return exact
+        if "#" in name or not (lead := electrodes.lead(name)):
+            return None
+        leads = zip(self.channels, electrodes.leads([x.name for x in self.channels]), strict=True)
+        return next((each for each, own in leads if own and own.key == lead.key), None)
 
     @property
     def annotations(self) -> list[Annotation]:

@@ -7,13 +7,16 @@ from pathlib import PurePosixPath
 
 _BIDS = re.compile(r"sub-[a-z0-9]+(?=$|[_.])", re.IGNORECASE)
 _CHB_MIT = re.compile(r"chb[0-9]{2}(?=[a-z]?_[0-9])", re.IGNORECASE)
+_SIENA = re.compile(r"PN[0O][0-9](?=-[0-9])|PN1[0-9](?=-[0-9])")
 _SAME_PERSON = {"chb21": "chb01"}  # CHB-MIT recorded one patient twice, as two cases.
 
 
 def named_subject(path: PurePosixPath) -> str:
-    """The subject that a BIDS or CHB-MIT name gives, or an empty string."""
+    """The subject that a BIDS, CHB-MIT or Siena name gives, or an empty string."""
     if match := _CHB_MIT.match(path.name):
         return _SAME_PERSON.get(match[0].lower(), match[0].lower())
+    if match := _SIENA.match(path.name):
+        return match[0].replace("O", "0")
     return next((m[0] for part in reversed(path.parts) if (m := _BIDS.match(part))), "")
 
 
