@@ -6,10 +6,11 @@ import numpy as np
 from django.http import HttpRequest
 
 from analysis.arrays import Floats
-from analysis.evaluation.metrics import METRICS, roc_points
+from analysis.detection.report import LOWER_IS_BETTER
+from analysis.evaluation.metrics import roc_points
 from analysis.readers.folders import bonn
 from eegportal.runs.models import Run
-from eegportal.ui import charts
+from eegportal.ui import charts, glossary
 from eegportal.ui.choices import Switch, switch
 from eegportal.ui.templatetags.ui import COEFFICIENTS
 
@@ -17,11 +18,11 @@ CORNER = 0.2
 
 
 def score_format(metric: str) -> str:
-    return ".3~f" if metric in COEFFICIENTS else ".1~%"
+    return ".3~f" if metric in (*COEFFICIENTS, *LOWER_IS_BETTER) else ".1~%"
 
 
 def score_axis(metric: str, **options: Any) -> dict[str, Any]:
-    return charts.axis(METRICS[metric], tickformat=score_format(metric), **options)
+    return charts.axis(glossary.label(metric), tickformat=score_format(metric), **options)
 
 
 def zoom_switch(request: HttpRequest) -> Switch:
