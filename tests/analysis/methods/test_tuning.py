@@ -116,6 +116,6 @@ def test_on_random_labels_tuning_stays_at_chance_and_the_plain_winner_does_not(r
 
 
 def test_folds_that_chose_different_windows_give_no_score_by_window():
-    result = evaluate(PLAIN.tuned({"window": [64, 128]}), board_of(noise(0), 6))
-    assert {each["setting"]["window"] for each in result.report["choices"]} == {64, 128}
+    result = evaluate(PLAIN.tuned({"window": [None, 128]}), board_of(noise(0), 6))
+    assert {each["setting"]["window"] for each in result.report["choices"]} == {None, 128}
     assert "windows" not in result.report
