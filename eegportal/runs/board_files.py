@@ -100,9 +100,9 @@ class BoardFiles:
 
 def files_of(
     dataset: Dataset,
-    task: str | None,
-    protocol: str | None,
-    seed: int,
+    task: str | None = None,
+    protocol: str | None = None,
+    seed: int = 0,
     train_on: Dataset | None = None,
 ) -> BoardFiles | RecordingFiles:
     """Of the board that these name, if a model from elsewhere can join it."""

@@ -29,7 +29,7 @@ def upload(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"choice": choice, "form": form}
     if choice.is_valid():
         with errors_on(choice):
-            planned = files_of(**{"task": None} | choice.cleaned_data)
+            planned = files_of(**choice.cleaned_data)
     if planned is None:
         return render(request, "runs/upload.html", context)
 
