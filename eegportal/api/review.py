@@ -37,7 +37,10 @@ class TableQuery(Paging):
 
 class CompareQuery(TableQuery):
     runs: list[Id] = Field(description="2 to 10 finished runs, as `runs=1&runs=2`.")
-    metric: Text = Field("accuracy", description="For `tests` and `folds`.")
+    metric: Text = Field(
+        "accuracy",
+        description="For `tests` and `folds`. On a corpus, `accuracy` stands for `event_f1`.",
+    )
 
 
 class CellQuery(TableQuery):
@@ -64,6 +67,8 @@ def ready_dataset(pk: int) -> Dataset:
     dataset = find_dataset(pk)
     if dataset.status != Dataset.Status.READY:
         raise HttpError(409, f"status: Dataset {pk} is not ready: its status is {dataset.status}.")
+    if dataset.is_corpus:
+        raise HttpError(409, f"kind: Dataset {pk} holds whole recordings, which have no segments.")
     return dataset
 
 
@@ -71,8 +76,13 @@ def ready_dataset(pk: int) -> Dataset:
 def compare_runs(
     request: ApiRequest, table: comparison_tables.Name, query: Query[CompareQuery]
 ) -> Answer:
-    """`tests`, `folds` and `disagreements` need runs of one board."""
-    return query.answer(comparison_tables.table(Comparison.of(query.runs, query.metric), table))
+    """`tests`, `folds` and `disagreements` need runs of one board.
+
+    On a corpus, `folds` has a row a subject, and `disagreements` has every seizure and false alarm
+    of the first two runs.
+    """
+    metric = None if query.metric == "accuracy" else query.metric
+    return query.answer(comparison_tables.table(Comparison.of(query.runs, metric), table))
 
 
 @router.get("/runs/{int:id}/segments", response=Rows)

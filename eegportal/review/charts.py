@@ -8,7 +8,7 @@ from scipy.signal import welch
 from sklearn.metrics import average_precision_score, precision_recall_curve
 
 from analysis.arrays import Floats, Ints
-from analysis.evaluation.metrics import METRICS, roc_points
+from analysis.evaluation.metrics import roc_points
 from eegportal.datasets import charts as dataset_charts
 from eegportal.datasets.models import Dataset
 from eegportal.review.comparison import Comparison, label
@@ -97,17 +97,22 @@ def fold_differences(comparison: Comparison) -> charts.Figure:
     traces = []
     for row, pair in enumerate(comparison.pairs):
         colour = charts.series_line(comparison.series[pair.run.pk])["color"]
-        folds = pair.run.report["folds"]
+        folds = comparison.units(pair.run)
         dots = {
             "x": pair.folds,
             "y": (row + _jitter(len(folds))).tolist(),
-            "text": [f"Repeat {fold['repeat']}, fold {fold['fold']}" for fold in folds],
+            "text": [
+                charts.text(each["name"])
+                if comparison.on_corpus
+                else f"Repeat {each['repeat']}, fold {each['fold']}"
+                for each in folds
+            ],
             "marker": {"color": colour, "size": 8, "opacity": 0.75},
         }
         bar = {
             "x": [pair.difference],
             "y": [row],
-            "text": ["All folds"],
+            "text": [f"All {comparison.unit}s"],
             "marker": {"symbol": "line-ns", "size": 20}
             | {"line": {"color": charts.token("text"), "width": 2}},
         }
@@ -117,7 +122,7 @@ def fold_differences(comparison: Comparison) -> charts.Figure:
         traces,
         90 + 46 * len(comparison.pairs),
         xaxis=charts.axis(
-            f"{METRICS[comparison.metric]} minus that of #{comparison.reference.pk}",
+            f"{comparison.metrics[comparison.metric]} minus that of #{comparison.reference.pk}",
             tickformat=number,
             rangemode="tozero",
             zeroline=True,

@@ -1,28 +1,42 @@
 """Runs side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from analysis.arrays import Floats
+from analysis.detection import report as event_report
 from analysis.errors import InputError
 from analysis.evaluation.metrics import METRICS
-from analysis.evaluation.significance import ALPHA, against_best, group_contributions
+from analysis.evaluation.significance import ALPHA, against_best, enough_groups, group_contributions
+from analysis.methods.detection import Detection
 from eegportal.jobs.models import Status
+from eegportal.review.events import EventComparison
 from eegportal.runs.models import Run
 from eegportal.ui.charts import distinct_series
 
 FEWEST, MOST = 2, 10
-BOARD = {"dataset_id": "dataset", "task": "task", "protocol": "protocol", "seed": "seed"}
+BOARD = {
+    "dataset_id": "dataset",
+    "task": "task",
+    "protocol": "protocol",
+    "seed": "seed",
+    "train_on_id": "training corpus",
+}
 
 
 def label(run: Run) -> str:
     return f"#{run.pk} {run.label}"
 
 
-def settings(definition: dict[str, Any]) -> dict[tuple[str, str], Any]:
+def metrics_of(run: Run) -> Mapping[str, str]:
+    return event_report.METRICS if run.dataset.is_corpus else METRICS
+
+
+def settings(definition: dict[str, Any], corpus: bool = False) -> dict[tuple[str, str], Any]:
     """A method's values by (part, parameter). Only one component's parameters share a key."""
     names = [step["name"] for step in definition["extractors"]]
     found: dict[tuple[str, str], Any] = {
@@ -38,7 +52,14 @@ def settings(definition: dict[str, Any]) -> dict[tuple[str, str], Any]:
         found[kind, ""] = step and step["name"]
         if step:
             found |= {(step["name"], name): value for name, value in step["params"].items()}
+    if corpus:
+        detection = Detection.model_validate(definition.get("detection") or {})
+        found |= {("detection", name): value for name, value in detection.model_dump().items()}
     return found
+
+
+def _minus(own: float | None, other: float | None) -> float | None:
+    return None if own is None or other is None else own - other
 
 
 @dataclass(frozen=True)
@@ -54,16 +75,18 @@ class Pair:
     """One run against the reference, on the folds that they share."""
 
     run: Run
-    difference: float
+    difference: float | None
     folds: list[float | None]
-    """None where the metric is undefined, as in a fold of one class."""
+    """On a corpus, subjects. None where the metric is undefined, as in a fold of one class."""
     p: float | None
     """For being the best of the runs compared. None under a protocol that leaks."""
+    sign: int = 1
+    """-1 where less is better."""
 
     @property
     def record(self) -> tuple[int, int, int]:
         """The folds that the run won, drew and lost."""
-        signs = [np.sign(round(each, 12)) for each in self.folds if each is not None]
+        signs = [self.sign * np.sign(round(each, 12)) for each in self.folds if each is not None]
         return signs.count(1), signs.count(0), signs.count(-1)
 
     @property
@@ -85,19 +108,47 @@ class Comparison:
     metric: str
 
     @classmethod
-    def of(cls, ids: Sequence[int], metric: str = "accuracy") -> Self:
+    def of(cls, ids: Sequence[int], metric: str | None = None) -> Self:
+        """Without a metric, the one that ranks their board."""
         ids = list(dict.fromkeys(ids))
         if not FEWEST <= len(ids) <= MOST:
             raise InputError(f"Choose {FEWEST} to {MOST} different runs, not {len(ids)}.", "runs")
-        if metric not in METRICS:
-            raise InputError(f"Choose from: {', '.join(METRICS)}.", "metric")
         found = Run.objects.select_related("dataset", "created_by", "stored_report").in_bulk(ids)
         for pk in ids:
             if pk not in found:
                 raise InputError(f"There is no run {pk}.", "runs")
             if (status := found[pk].status) != Status.SUCCEEDED:
                 raise InputError(f"Run {pk} has no results, as its status is {status}.", "runs")
-        return cls([found[pk] for pk in ids], metric)
+        if len({run.dataset.kind for run in found.values()}) > 1:
+            raise InputError(
+                "Runs on whole recordings and runs on segments have different scores, and cannot "
+                "be compared.",
+                "runs",
+            )
+        names = metrics_of(found[ids[0]])
+        if metric is not None and metric not in names:
+            raise InputError(f"Choose from: {', '.join(names)}.", "metric")
+        return cls([found[pk] for pk in ids], metric or next(iter(names)))
+
+    @property
+    def on_corpus(self) -> bool:
+        return self.runs[0].dataset.is_corpus
+
+    @property
+    def metrics(self) -> Mapping[str, str]:
+        return metrics_of(self.runs[0])
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.metric in event_report.LOWER_IS_BETTER else 1
+
+    @property
+    def unit(self) -> str:
+        """What the runs are paired by."""
+        return "subject" if self.on_corpus else "fold"
+
+    def units(self, run: Run) -> list[dict[str, Any]]:
+        return list(run.report["subjects" if self.on_corpus else "folds"])
 
     @cached_property
     def series(self) -> dict[int, int]:
@@ -127,6 +178,9 @@ class Comparison:
         if words := self.board_differences:
             listed = " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
             return f"These runs differ in {listed}, so they were not tested on the same folds."
+        if self.on_corpus:
+            tested = {tuple(each["name"] for each in self.units(run)) for run in self.runs}
+            return "These runs share a board, but tested different subjects." * (len(tested) > 1)
         first, *others = (run.predictions for run in self.runs)
         for column in ("segment", "repeat", "fold"):
             if not all(np.array_equal(getattr(first, column), getattr(o, column)) for o in others):
@@ -142,14 +196,17 @@ class Comparison:
         """The best run, or the first where runs are not ranked."""
         if not self.ranked:
             return self.runs[0]
-        return max(self.runs, key=lambda run: getattr(run, self.metric))
+        scored = [run for run in self.runs if getattr(run, self.metric) is not None]
+        return max(scored, key=lambda r: self.sign * getattr(r, self.metric), default=self.runs[0])
 
     @cached_property
     def differences(self) -> list[Difference]:
         """The settings that have more than one value among the runs that have them."""
         values: dict[tuple[str, str], dict[int, Any]] = {}
         for run in self.runs:
-            for key, value in ({} if run.external else settings(run.definition)).items():
+            for key, value in (
+                {} if run.external else settings(run.definition, self.on_corpus)
+            ).items():
                 values.setdefault(key, {})[run.pk] = value
         return [
             Difference(*key, by_run)
@@ -164,20 +221,42 @@ class Comparison:
         others = [run for run in self.runs if run is not base]
         corrected: list[float | None] = [None] * len(others)
         if self.ranked:
-            parts = [group_contributions(run.predictions, metric) for run in (base, *others)]
-            corrected = against_best(np.array(parts))[1:].tolist()
+            corrected = against_best(self._contributions([base, *others]))[1:].tolist()
         return [
             Pair(
                 run,
-                getattr(run, metric) - getattr(base, metric),
+                _minus(getattr(run, metric), getattr(base, metric)),
                 [
-                    None if None in (own[metric], other[metric]) else own[metric] - other[metric]
-                    for own, other in zip(run.report["folds"], base.report["folds"], strict=True)
+                    _minus(own[metric], other[metric])
+                    for own, other in zip(self.units(run), self.units(base), strict=True)
                 ],
                 p,
+                self.sign,
             )
             for run, p in zip(others, corrected, strict=True)
         ]
+
+    def _contributions(self, runs: Sequence[Run]) -> Floats:
+        if not self.on_corpus:
+            return np.array([group_contributions(run.predictions, self.metric) for run in runs])
+        values = np.array([[each[self.metric] for each in self.units(r)] for r in runs], float)
+        return self.sign * values[:, np.isfinite(values).all(axis=0)]
+
+    @property
+    def tested_subjects(self) -> int:
+        """Those for whom every run's metric is defined. The paired test has no others."""
+        return int(self._contributions(self.runs).shape[1])
+
+    @property
+    def too_few_subjects(self) -> bool:
+        return self.on_corpus and not enough_groups(self.tested_subjects)
+
+    def events(self, rival: int | None = None) -> EventComparison:
+        """Of the first run and a rival, by default the second. They need only share a corpus."""
+        if "dataset" in self.board_differences:
+            raise InputError("These runs tested different corpora, and share no events.", "runs")
+        first, second, *_ = self.runs
+        return EventComparison.of(first, next((r for r in self.runs if r.pk == rival), second))
 
     @cached_property
     def disagreements(self) -> list[Disagreement]:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, Literal
 
-from analysis.evaluation.metrics import METRICS
 from eegportal.review.comparison import Comparison, label
+from eegportal.review.events import EventComparison
 from eegportal.runs.models import Run
 from eegportal.ui.tables import Table
 from eegportal.ui.templatetags.ui import written
@@ -19,12 +19,16 @@ def interval(run: Run, metric: str) -> list[float | None]:
 
 def _scores(comparison: Comparison) -> Content:
     header = ["run", "name", "dataset", "synthetic", "task", "protocol", "seed", "leaks"]
-    header += [f"{metric}{end}" for metric in METRICS for end in ("", "_low", "_high")]
+    header += [f"{metric}{end}" for metric in comparison.metrics for end in ("", "_low", "_high")]
     return [*header, "cost", "external"], [
         [
             *(run.pk, run.label, run.dataset.name, run.dataset.synthetic),
             *(run.task, run.protocol, run.seed, bool(run.leak)),
-            *(x for metric in METRICS for x in (getattr(run, metric), *interval(run, metric))),
+            *(
+                x
+                for metric in comparison.metrics
+                for x in (getattr(run, metric), *interval(run, metric))
+            ),
             *(run.cost, run.external),
         ]
         for run in comparison.runs
@@ -44,6 +48,7 @@ def _confusion(comparison: Comparison) -> Content:
     return ["run", "name", "true", "predicted", "count"], [
         [run.pk, run.label, true, predicted, count]
         for run in comparison.runs
+        if run.confusion  # An outside detector has no windows.
         for true, counts in zip(run.classes, run.report["confusion"], strict=True)
         for predicted, count in zip(run.classes, counts, strict=True)
     ]
@@ -62,17 +67,28 @@ def _tests(comparison: Comparison) -> Content:
 
 def _folds(comparison: Comparison) -> Content:
     metric = comparison.metric
-    return ["run", "name", "against", "repeat", "fold", metric, "difference"], [
+    keys = {"subject": "name"} if comparison.on_corpus else {"repeat": "repeat", "fold": "fold"}
+    return ["run", "name", "against", *keys, metric, "difference"], [
         [
             *(pair.run.pk, pair.run.label, comparison.reference.pk),
-            *(fold["repeat"], fold["fold"], fold[metric], difference),
+            *(*(fold[key] for key in keys.values()), fold[metric], difference),
         ]
         for pair in comparison.pairs
-        for fold, difference in zip(pair.run.report["folds"], pair.folds, strict=True)
+        for fold, difference in zip(comparison.units(pair.run), pair.folds, strict=True)
+    ]
+
+
+def events(found: EventComparison) -> Content:
+    """Every seizure and false alarm, and whether each of two runs flagged it."""
+    return ["subject", "recording", "event", "onset", "end", *map(label, found.runs)], [
+        [each.subject, each.recording, each.kind, each.onset, each.end, *each.flagged]
+        for each in found.events
     ]
 
 
 def _disagreements(comparison: Comparison) -> Content:
+    if comparison.on_corpus:
+        return events(comparison.events())
     classes = comparison.runs[0].classes
     return ["segment", "repeat", "true", *map(label, comparison.runs)], [
         [row.segment, row.repeat, *(classes[i] for i in (row.true, *row.predicted))]

@@ -64,6 +64,8 @@ class Cell:
 
     @classmethod
     def of(cls, run: Run, true: int, predicted: int) -> Self:
+        if run.dataset.is_corpus:
+            raise InputError(f"{run} tested whole recordings, which have no segments.", "id")
         for field, index in (("true", true), ("predicted", predicted)):
             if not 0 <= index < len(run.classes):
                 raise InputError(f"The run's classes are 0 to {len(run.classes) - 1}.", field)

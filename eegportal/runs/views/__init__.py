@@ -33,6 +33,7 @@ from eegportal.runs.forms import (
 )
 from eegportal.runs.models import DeletedRun, Run, RunQuerySet, tag_names
 from eegportal.runs.submit import submit_again
+from eegportal.runs.views import corpus
 from eegportal.ui.choices import switch
 from eegportal.ui.forms import errors_on
 from eegportal.ui.sharing import shared
@@ -129,8 +130,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     }
     tables = {}
     if run.status == Status.SUCCEEDED:
-        context |= _results(request, run) | {"rivals": _rivals(run, board)}
-        tables = export.result_tables(run)
+        results = corpus.results if run.dataset.is_corpus else _results
+        context |= results(request, run) | {"rivals": _rivals(run, board)}
+        tables = export.result_tables(run) | (corpus.tables(run) if run.dataset.is_corpus else {})
     return render_page(request, "runs/detail.html", context, tables)
 
 

@@ -48,7 +48,7 @@ def rules():
 
 
 @pytest.fixture
-def url_of(user, admin, api, work):
+def url_of(user, admin, api, work, corpus, detect):
     """Fills a route with objects that `user` made."""
     dataset = create.store(user, "Noise", noise("class", "segment"))
     slug = api.post("/methods", name="Saved", definition=DEFINITION).json()["slug"]
@@ -60,8 +60,10 @@ def url_of(user, admin, api, work):
     upload = create.upload(user, [ContentFile(b"1", "a.csv")], Choices.of({}), preview=True)
     invitation, joining = invite(admin, "", Role.VIEWER, "", 1)
     feature_set = api.get(f"/datasets/{dataset.pk}/features").json()["items"][0]
+    detector = detect(corpus)
     parts = {
         r"(?<=datasets/)<\w+>(?=/(import|review|cancel|discard))": upload.pk,
+        r"(?<=datasets/)<\w+>(?=/eeg)": detector.dataset_id,
         r"(?<=datasets/)<\w+>": dataset.pk,
         r"(?<=runs/)<\w+>": run.pk,
         r"(?<=downloads/)<\w+>": Download.objects.create(created_by=user, entry="siena").pk,
@@ -82,6 +84,7 @@ def url_of(user, admin, api, work):
         "<set>": feature_set["id"],
     }
     queries = {
+        "eeg": {"run": detector.pk, "page": 0},
         "compare": {"runs": [run.pk, other.pk]},
         "segments": {"true": 0, "predicted": 0},
         "<set>": {"feature": feature_set["features"][0]},
