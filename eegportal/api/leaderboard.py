@@ -4,10 +4,11 @@ from typing import Any
 from django.http import HttpResponse
 from ninja import Field, Query, Router, Schema
 
+from analysis.errors import InputError
 from eegportal.api.auth import ApiRequest
 from eegportal.api.datasets import named_dataset
 from eegportal.api.paging import Page, Paging
-from eegportal.api.run_schemas import Intervals, Metrics
+from eegportal.api.run_schemas import EventMetrics, Intervals, Metrics, UntestedSubject
 from eegportal.leaderboards import export, findings
 from eegportal.leaderboards.boards import Leaderboard
 from eegportal.leaderboards.deletions import again_after_deletion, tally
@@ -15,6 +16,7 @@ from eegportal.leaderboards.overview import Overview
 from eegportal.leaderboards.overview_across import Across
 from eegportal.leaderboards.ranking import Ranking
 from eegportal.leaderboards.selection import Metric, Selection
+from eegportal.leaderboards.transfer import Transfers
 from eegportal.leaderboards.verdict import Verdict
 from eegportal.ui.tables import Format
 from eegportal.ui.text import Id, Text
@@ -30,6 +32,12 @@ class OverviewIn(Schema):
 
 class BoardIn(OverviewIn):
     task: Text | None = None
+    train_on: Id | None = Field(None, description="The other corpus. It implies `transfer`.")
+
+    def board(self) -> Leaderboard:
+        other = None if self.train_on is None else named_dataset(self.train_on)
+        dataset = named_dataset(self.dataset)
+        return Leaderboard.of(dataset, self.task, self.protocol, self.seed, other)
 
 
 class MethodHead(Schema):
@@ -60,14 +68,16 @@ class DeletedRunOut(Schema):
     external: bool
     status: str = Field(description="When it was deleted.")
     accuracy: float | None
+    event_f1: float | None = Field(None, description="On a corpus, as is `train_on`.")
+    train_on: int | None = None
     author: str
     created_at: datetime
     deleted_by: str
     deleted_at: datetime
 
 
-class RowOut(Metrics, MethodHead):
-    rank: int | None = Field(description="Null under a protocol that leaks.")
+class Placed(MethodHead):
+    rank: int | None = Field(description="Null under a protocol that leaks, or with no score.")
     run: int
     name: str
     author: str
@@ -87,12 +97,43 @@ class RowOut(Metrics, MethodHead):
     earlier_definition: bool = Field(description="Its preset has been redefined since.")
 
 
-class BoardOut(Page[RowOut]):
+class RowOut(Metrics, Placed):
+    """On segments."""
+
+
+class DetectorRowOut(EventMetrics, Placed):
+    """On a corpus."""
+
+    loso_score: float | None
+
+
+class TransferOut(EventMetrics):
+    method: str
+    method_name: str
+    paper: str
+    run: int
+    train_on: int = Field(description="On the diagonal, the same as `dataset`.")
+    train_on_name: str
+    dataset: int
+    dataset_name: str
+    synthetic: bool
+    protocol: str
+    leaks: bool
+    external: bool
+
+
+class BoardOut(Page[RowOut | DetectorRowOut]):
     verdict: str
     caveat: str = Field(description="Why the intervals may not hold for new patients, if so.")
     too_few_groups: bool = Field(description="No gap, however large, could be told from chance.")
     gap: str = Field(description="How `kfold` and `grouped` differ here, if a method has both.")
-    baseline: dict[str, float | None] = Field(description="The majority class's scores.")
+    baseline: dict[str, float | None] = Field(
+        description="The majority class's scores, or on a corpus the always-on detector's."
+    )
+    warnings: list[str] = Field(description="What must be known before a corpus's board is read.")
+    untested: list[UntestedSubject]
+    train_on: int | None
+    synthetic: bool
     leak: str
     deletions: list[Deletions]
 
@@ -156,8 +197,8 @@ def get_leaderboard(
     format: Format = "json",
 ) -> dict[str, Any] | HttpResponse:
     """One row a method configuration. Filters change no rank or test. A file holds all pages."""
-    found = Leaderboard.of(named_dataset(board.dataset), board.task, board.protocol, board.seed)
-    ranking = Ranking(found, selection.metric)
+    found = board.board()
+    ranking = Ranking(found, selection.metric(found))
     entries = selection.of(ranking)
     if format != "json":
         return export.board_table(ranking, entries).response(format)
@@ -169,6 +210,10 @@ def get_leaderboard(
         "too_few_groups": ranking.standings.too_few_groups,
         "gap": findings.gap(ranking),
         "baseline": ranking.baseline,
+        "warnings": findings.warnings(ranking),
+        "untested": ranking.untested,
+        "train_on": found.train_on.pk if found.train_on else None,
+        "synthetic": found.synthetic,
         "leak": found.leak,
         "deletions": ranking.standings.deletions,
     }
@@ -179,12 +224,37 @@ def list_deleted_runs(
     request: ApiRequest, board: Query[BoardIn], paging: Query[Paging], format: Format = "json"
 ) -> dict[str, Any] | HttpResponse:
     """What a board keeps of its deleted runs, the oldest first. A file holds all pages."""
-    found = Leaderboard.of(named_dataset(board.dataset), board.task, board.protocol, board.seed)
+    found = board.board()
     if format != "json":
         return export.deleted_table(found, found.deleted()).response(format)
-    columns = export.DELETED_COLUMNS
+    columns = export.deleted_columns(found)
     page = paging.of(found.deleted().values_list(*columns.values()))
     return page | {"items": [dict(zip(columns, row, strict=True)) for row in page["items"]]}
+
+
+class TransfersOut(Page[TransferOut]):
+    across: AcrossOut = Field(description="The protocol's ranking across seeds and corpora.")
+    metric: str
+
+
+@router.get("/leaderboard/transfer", response=TransfersOut)
+@again_after_deletion
+def list_transfers(
+    request: ApiRequest,
+    boards: Query[OverviewIn],
+    paging: Query[Paging],
+    metric: Metric = "event_f1",
+    format: Format = "json",
+) -> dict[str, Any] | HttpResponse:
+    """Corpora × corpora, with the protocol on the diagonal. A file holds all pages."""
+    board = Leaderboard.of(named_dataset(boards.dataset), None, boards.protocol, boards.seed)
+    if not board.dataset.is_corpus:
+        raise InputError("Only whole recordings transfer. For segments, see /overview.", "dataset")
+    found = Transfers(board)
+    if format != "json":
+        return export.transfer_table(found).response(format)
+    across = Across(board, board.metric(metric))
+    return paging.of(export.transfer_records(found)) | {"across": across, "metric": metric}
 
 
 @router.get("/overview", response=OverviewOut, url_name="overview")
@@ -198,7 +268,9 @@ def get_overview(
 ) -> dict[str, Any] | HttpResponse:
     """Each method configuration's score on each task, by mean rank. A file holds all pages."""
     board = Leaderboard.of(named_dataset(boards.dataset), None, boards.protocol, boards.seed)
-    overview = Overview(board, metric)
+    if board.dataset.is_corpus:
+        raise InputError("A corpus has one task. Its overview is /leaderboard/transfer.", "dataset")
+    overview = Overview(board, board.metric(metric))
     if format != "json":
         return export.overview_table(overview).response(format)
     page = paging.of(overview.methods)

@@ -1,6 +1,7 @@
 """A board's runs side by side, each in its paper's colour."""
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -101,7 +102,7 @@ def cost(rows: list[Row], metric: str) -> charts.Figure:
 
 def confusion(run: Run) -> charts.Figure:
     """The run's matrix, small enough to stand in a row of others."""
-    link = reverse("review:cell", args=[run.pk])
+    link = "" if run.dataset.is_corpus else reverse("review:cell", args=[run.pk])
     figure = run_charts.confusion(run.confusion, run.classes, percent=False, link=link)
     figure["data"][0]["textfont"]["size"] = 11
     figure["layout"] |= {"height": 230, "margin": {"l": 4, "r": 4, "t": 4, "b": 4}}
@@ -125,17 +126,27 @@ def _curve(predictions_file: str) -> tuple[Floats, Floats]:
     return mean_curve([roc_points(predictions, i) for i in np.unique(predictions.true)])
 
 
-def roc(runs: list[Run], zoom: str) -> charts.Figure:
-    """One curve a run. Runs from one paper differ in their dashes."""
+def run_lines(runs: Sequence[Run]) -> list[dict[str, str]]:
+    """Runs of one colour differ in their dashes."""
     seen: Counter[str] = Counter()
-    traces = []
+    lines = []
     for run in runs:
         dash = charts.DASHES[seen[run.paper] % len(charts.DASHES)]
         seen[run.paper] += 1
-        line = {"color": charts.paper_colour(run.paper), "dash": dash}
-        traces.append(run_charts.roc_trace(run.label, *_curve(run.predictions_file), line))
-    figure = run_charts.roc_figure(traces, zoom, _height(len(runs)))
-    # Below the plot, where long names hide no curve.
+        lines.append({"color": charts.paper_colour(run.paper), "dash": dash})
+    return lines
+
+
+def roc(runs: list[Run], zoom: str) -> charts.Figure:
+    traces = [
+        run_charts.roc_trace(run.label, *_curve(run.predictions_file), line)
+        for run, line in zip(runs, run_lines(runs), strict=True)
+    ]
+    return legend_below(run_charts.roc_figure(traces, zoom, _height(len(runs))))
+
+
+def legend_below(figure: charts.Figure) -> charts.Figure:
+    """Where long names hide no curve."""
     figure["layout"]["legend"] |= {"orientation": "h", "yref": "container", "y": 0}
     figure["layout"]["legend"] |= {"x": 0, "xanchor": "left", "xref": "container", "maxheight": 0.4}
     return figure

@@ -11,7 +11,7 @@ from scipy.stats import norm
 from analysis.arrays import Floats
 from analysis.evaluation.across import MIN_DATASETS, gaps
 from eegportal.datasets.models import Dataset
-from eegportal.leaderboards.boards import Leaderboard, counted
+from eegportal.leaderboards.boards import Leaderboard, counted, direction
 from eegportal.leaderboards.overview import shared_block
 from eegportal.runs.models import Run
 
@@ -64,10 +64,11 @@ class Standing:
 
 
 class Across:
-    """Over the boards that the methods share. Synthetic and real datasets are never pooled."""
+    """Over the boards that the methods share. Segments and corpora are never pooled, nor are
+    synthetic and real data. A transfer's score belongs to two corpora, and is not ranked here."""
 
     def __init__(self, board: Leaderboard, metric: str) -> None:
-        found, papers = _results(board, metric) if not board.leak else ({}, {})
+        found, papers = _results(board, metric) if not (board.leak or board.train_on) else ({}, {})
         places, members = shared_block({key: set(each) for key, each in found.items()}, papers)
         seeds: dict[int, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         for place in sorted(places):
@@ -82,7 +83,7 @@ class Across:
 
         digests = sorted(members, key=lambda digest: found[places[0]][digest].run)
         table = np.array([[_summary(found, c, each) for c in self.columns] for each in digests])
-        result = gaps(table[:, :, 0], table[:, :, 3])
+        result = gaps(direction(metric) * table[:, :, 0], table[:, :, 3])
         ids = [found[places[0]][digest].run for digest in digests]
         runs = Run.objects.for_lists().in_bulk(ids)
         for i in np.lexsort((result.behind, result.mean_rank)):
@@ -102,6 +103,7 @@ def _results(
 ) -> tuple[dict[Place, dict[str, Found]], dict[str, str]]:
     """Each board's results and each method's paper, by digest. This board's dataset is first."""
     runs = Run.objects.filter(protocol=board.protocol, dataset__synthetic=board.dataset.synthetic)
+    runs = runs.filter(dataset__kind=board.dataset.kind, train_on=None)
     used = runs.finished().order_by().values_list("dataset", "dataset__digest", "seed").distinct()
     found: dict[Place, dict[str, Found]] = defaultdict(dict)
     papers: dict[str, str] = {}

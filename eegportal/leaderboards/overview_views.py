@@ -1,7 +1,6 @@
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 
-from analysis.evaluation.metrics import METRICS
 from eegportal.jobs.models import ACTIVE
 from eegportal.leaderboards import charts, export, findings
 from eegportal.leaderboards.boards import Leaderboard
@@ -9,11 +8,14 @@ from eegportal.leaderboards.deletions import tally
 from eegportal.leaderboards.overview import SHADES, Overview
 from eegportal.leaderboards.overview_across import Across
 from eegportal.leaderboards.overview_charts import heat_map
+from eegportal.leaderboards.transfer import Transfers
 from eegportal.leaderboards.views import PAGE_SIZE, Context, board_page
 from eegportal.ui.choices import switch
 from eegportal.ui.sharing import shared
 from eegportal.ui.tables import render_page
 from eegportal.ui.templatetags.ui import COEFFICIENTS
+
+MAX_METHODS = 50
 
 
 @shared("leaderboards/frame.html")
@@ -22,15 +24,17 @@ def overview(request: HttpRequest) -> HttpResponse:
 
 
 def _overview(request: HttpRequest, chosen: Leaderboard, context: Context) -> HttpResponse:
+    if chosen.dataset.is_corpus:
+        return _transfer(request, chosen, context)
     busy = chosen.runs_on_any_task().filter(status__in=ACTIVE).exists()
-    metric = switch(request, "metric", METRICS)
+    metric = switch(request, "metric", chosen.metrics)
     found = Overview(chosen, metric.value)
     page = Paginator(found.methods, PAGE_SIZE).get_page(request.GET.get("page"))
     lines = found.lines(list(page))
     context |= {
         "overview": found,
         "metric": metric,
-        "noun": findings.metric_noun(metric.value),
+        "noun": findings.metric_noun(chosen, metric.value),
         "page": page,
         "lines": lines,
         "busy": busy,
@@ -50,3 +54,22 @@ def _overview(request: HttpRequest, chosen: Leaderboard, context: Context) -> Ht
         "deleted": lambda: export.deleted_table(chosen, chosen.deleted_on_any_task()),
     }
     return render_page(request, "leaderboards/overview.html", context, tables)
+
+
+def _transfer(request: HttpRequest, chosen: Leaderboard, context: Context) -> HttpResponse:
+    found, metric = Transfers(chosen), switch(request, "metric", chosen.metrics)
+    across = Across(chosen, metric.value)
+    context |= {
+        "overview": found,
+        "metric": metric,
+        "noun": findings.metric_noun(chosen, metric.value),
+        "busy": found.runs.filter(status__in=ACTIVE).exists(),
+        "across": across,
+        "standings": across.standings[:PAGE_SIZE],
+    }
+    if methods := found.methods(MAX_METHODS):
+        method = switch(request, "method", {key: run.label for key, run in methods.items()})
+        run = methods[method.value]
+        context |= {"method": method, "external": run.external, "rows": found.rows(run)}
+    tables = {"transfer": lambda: export.transfer_table(found)}
+    return render_page(request, "leaderboards/transfer.html", context, tables)

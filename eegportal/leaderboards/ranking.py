@@ -3,14 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
+
+from django.db.models import F
 
 from analysis.evaluation.metrics import majority_baseline
 from analysis.evaluation.significance import ALPHA
 from eegportal.leaderboards.boards import Leaderboard, Result, results
 from eegportal.leaderboards.definitions import of_earlier_presets
 from eegportal.leaderboards.standings import Entry, standings
-from eegportal.runs.models import Run
+from eegportal.runs.models import Report, Run
 from eegportal.runs.scores import Score
+
+TOTALS = ("recordings", "hours", "background_hours", "seizures")
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ class Ranking:
         self.board, self.metric = board, metric
         self.standings = standings(board, metric)
         self.entries, self.p_values = self.standings.entries, self.standings.p_values
-        other = board.counterpart
+        self.other = other = board.counterpart
         self.counterpart = standings(other, metric) if other else None
         self.counterparts = self.counterpart.by_digest if self.counterpart else {}
         """By configuration, the results on the board's counterpart."""
@@ -51,8 +56,29 @@ class Ranking:
 
     @cached_property
     def baseline(self) -> dict[str, float | None]:
-        """The scores of always answering with the largest class."""
+        """The scores of always answering with the largest class, or of always alarming."""
+        if self.board.dataset.is_corpus:
+            return dict(self._report.get("baseline", {}))
         return dict(majority_baseline(self.top[0].run.confusion)) if self.entries else {}
+
+    @cached_property
+    def _report(self) -> dict[str, Any]:
+        """Of a corpus's first run, for what the board alone decides."""
+        if not (self.entries and self.board.dataset.is_corpus):
+            return {}
+        parts = {name: F(f"content__{name}") for name in ("baseline", "totals", "untested")}
+        return dict(Report.objects.values(**parts).get(pk=self.entries[0].pk))
+
+    @property
+    def totals(self) -> dict[str, float]:
+        """How much of a corpus is tested."""
+        found = self._report.get("totals", {})
+        return {name: found[name] for name in TOTALS if name in found}
+
+    @property
+    def untested(self) -> list[dict[str, str]]:
+        """Subjects, each with its name and the reason."""
+        return self._report.get("untested") or []
 
     def fingerprint(self, entries: Sequence[Entry]) -> str:
         """All that can change in the `rows` of these entries."""
@@ -79,7 +105,7 @@ class Ranking:
                 found[pk].scores,
                 self.standings.ranks.get(pk),
                 self.p_values.get(pk),
-                found[others[pk]].scores[self.metric] if pk in others else None,
+                found[others[pk]].scores.get(self.metric) if pk in others else None,
                 self.standings.deleted[digest],
                 pk in earlier,
             )

@@ -4,26 +4,31 @@ from typing import Literal, TypeAlias
 
 from pydantic import BaseModel, Field
 
+from analysis.detection.report import METRICS as EVENT_METRICS
 from analysis.evaluation.metrics import METRICS
+from eegportal.leaderboards.boards import Leaderboard
 from eegportal.leaderboards.ranking import Ranking
 from eegportal.leaderboards.standings import EXTERNAL, NO_PAPER, Entry
 from eegportal.ui.text import Text
 
-SORTS = METRICS | {"time": "Time"}
+LABELS = METRICS | EVENT_METRICS
+TIME = {"time": "Time"}
 
-Metric: TypeAlias = Literal[(*METRICS,)]  # type: ignore[valid-type]
-Sort: TypeAlias = Literal[(*SORTS,)]  # type: ignore[valid-type]
+Metric: TypeAlias = Literal[(*LABELS,)]  # type: ignore[valid-type]
+Sort: TypeAlias = Literal[(*LABELS, *TIME)]  # type: ignore[valid-type]
 
 
 class Selection(BaseModel):
-    sort: Sort = Field("accuracy", description="By time, ranks and tests are those of accuracy.")
+    sort: Sort | None = Field(
+        None,
+        description="By default accuracy or event_f1, whose ranks and tests time also has.",
+    )
     paper: Text | None = Field(None, description=f"A paper's key, “{NO_PAPER}” or “{EXTERNAL}”.")
     author: Text | None = Field(None, description="A user name.")
     tag: Text | None = None
 
-    @property
-    def metric(self) -> str:
-        return self.sort if self.sort in METRICS else "accuracy"
+    def metric(self, board: Leaderboard) -> str:
+        return board.metric(None if self.sort in TIME else self.sort, "sort")
 
     def of(self, ranking: Ranking) -> list[Entry]:
         """The entries to show. A configuration has the authors and tags of all its runs."""

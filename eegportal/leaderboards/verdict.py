@@ -15,6 +15,12 @@ UNNAMED_PATIENTS = (
     "The data does not name its patients, so one may be in both training and test folds. "
     "These intervals are too narrow for new patients."
 )
+ONE_SIDED = {
+    "event_sensitivity": "Sensitivity alone favours a detector that always alarms.",
+    "event_precision": "Precision alone favours a detector that rarely alarms.",
+    "false_alarms_per_day": "False alarms alone favour a detector that never alarms.",
+    "median_delay": "Delay counts only the seizures that a method finds, which differ by method.",
+}
 
 
 @dataclass(frozen=True)
@@ -30,11 +36,12 @@ class Verdict:
     @property
     def figure(self) -> str:
         metric = self.ranking.metric
-        return f"{score(self.leader.scores[metric].value, metric)} {metric_noun(metric)}"
+        noun = metric_noun(self.ranking.board, metric)
+        return f"{score(self.leader.scores[metric].value, metric)} {noun}"
 
     @property
     def rivals(self) -> int:
-        return len(self.ranking.entries) - 1
+        return len(self.ranking.standings.scored) - 1
 
     @property
     def standing(self) -> str:
@@ -44,10 +51,11 @@ class Verdict:
 
     @cached_property
     def tied(self) -> list[int]:
-        """The runs that the test leaves tied with the leader. None if it could part no two."""
+        """The runs that no test puts behind the leader. None if it could part no two."""
         if self.ranking.standings.too_few_groups:
             return []
-        return [pk for pk, p in self.ranking.p_values.items() if p >= ALPHA]
+        rivals, p_values = self.ranking.standings.scored[1:], self.ranking.p_values
+        return [each.pk for each in rivals if p_values.get(each.pk, 1) >= ALPHA]
 
     @cached_property
     def named(self) -> list[Row]:
@@ -59,18 +67,28 @@ class Verdict:
         return len(self.tied[MAX_NAMED:])
 
     @property
+    def units(self) -> str:
+        return "subjects" if self.ranking.board.dataset.is_corpus else "groups"
+
+    @property
     def outcome(self) -> str:
         if not self.rivals:
             return "Nothing to compare yet"
         if self.ranking.standings.too_few_groups:
-            return "Too few groups to tell"
+            return f"Too few {self.units} to tell"
         return "Too close to call" if self.tied else "The lead is real"
 
     @property
     def reason(self) -> str:
         standings, rivals, tied = self.ranking.standings, self.rivals, len(self.tied)
         if not rivals:
-            return "No other method has finished on this board."
+            done = "has this score" if len(standings.entries) > 1 else "has finished"
+            return f"No other method {done} on this board."
+        if standings.too_few_groups and self.ranking.board.dataset.is_corpus:
+            return (
+                f"No gap, however large, can be told from chance with fewer than {FEWEST_GROUPS} "
+                f"subjects, and the leader's score rests on {standings.groups}."
+            )
         if standings.too_few_groups:
             return (
                 f"No gap, however large, can be told from chance with fewer than {FEWEST_GROUPS} "
@@ -87,6 +105,8 @@ class Verdict:
     @property
     def caveat(self) -> str:
         dataset = self.ranking.board.dataset
+        if dataset.is_corpus:
+            return ONE_SIDED.get(self.ranking.metric, "")
         named = dataset.grouping and _names_patients(dataset, dataset.key)
         return "" if named else UNNAMED_PATIENTS
 
@@ -97,6 +117,8 @@ class Verdict:
             return (
                 "No method is ranked here, because this protocol lets test labels reach the method."
             )
+        if not self.ranking.standings.scored:
+            return "No run on this board has this score."
         text = (
             f"{_quoted(self.leader)} {self.standing} {self.figure}. {self.outcome}. {self.reason}"
         )

@@ -8,19 +8,18 @@ from django.shortcuts import render
 from django.utils.functional import SimpleLazyObject
 
 from analysis.errors import InputError
-from analysis.evaluation import protocols
-from analysis.evaluation.metrics import METRICS
 from analysis.evaluation.significance import ALPHA
+from analysis.papers import papers
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import ACTIVE
-from eegportal.leaderboards import charts, export, findings, forms
-from eegportal.leaderboards.boards import Leaderboard
+from eegportal.leaderboards import charts, corpus_charts, export, findings, forms, subjects
+from eegportal.leaderboards.boards import Leaderboard, direction
 from eegportal.leaderboards.deletions import again_after_deletion
 from eegportal.leaderboards.folding import folding
 from eegportal.leaderboards.ranking import Ranking, Row
 from eegportal.leaderboards.verdict import Verdict
 from eegportal.runs.charts import zoom_switch
-from eegportal.runs.models import Run
+from eegportal.runs.models import Report, Run
 from eegportal.ui.sharing import shared
 from eegportal.ui.tables import render_page
 
@@ -50,13 +49,13 @@ def board_page(
 
         # From here on every link names the board, so that it stays while others overtake it.
         query = request.GET.copy()
-        for part, value in forms.address(chosen).items():
+        for part, value in chosen.address.items():
             query[part] = str(value)
         request.GET = query  # type: ignore[assignment]
         context = {
             "board": chosen,
-            "protocol": protocols.protocol(chosen.protocol),
-            "board_query": urlencode(forms.address(chosen)),
+            "protocol": chosen.rules,
+            "board_query": urlencode(chosen.address),
             "url": f"{request.path}?{query.urlencode()}",
             "menus": forms.menus(chosen, in_use, parts),
         }
@@ -70,7 +69,7 @@ def _board(request: HttpRequest, chosen: Leaderboard, context: Context) -> HttpR
     # Read before the ranking, so that a run that finishes in between is not missed.
     active = chosen.runs().filter(status__in=ACTIVE, archived=False).order_by("-status", "id")
     digests = dict(active.values_list("pk", "method_digest"))
-    ranking = Ranking(chosen, selection.metric)
+    ranking = Ranking(chosen, selection.metric(chosen))
     waiting = [pk for pk, digest in digests.items() if digest not in ranking.standings.by_digest]
     pending = Run.objects.for_lists().filter(pk__in=waiting[:MAX_PENDING]).order_by("-status", "id")
     entries = selection.of(ranking)
@@ -80,13 +79,19 @@ def _board(request: HttpRequest, chosen: Leaderboard, context: Context) -> HttpR
     # Their links hold the whole query.
     marks = [(pk, each.sweep, len(each.runs), context["url"]) for pk, each in best_of.items()]
     rows = SimpleLazyObject(lambda: ranking.rows(list(page)))
-    zoom = zoom_switch(request)
+    zoom, corpus = zoom_switch(request), chosen.dataset.is_corpus
+    draw = _corpus_figures if corpus else _figures
     filtered = bool(selection.paper or selection.author or selection.tag)
     context |= {
         "ranking": ranking,
         "metric": ranking.metric,
-        "metrics": METRICS,
-        "sort": selection.sort,
+        "metrics": chosen.metrics,
+        "order": "descending" if direction(ranking.metric) > 0 else "ascending",
+        "corpus": corpus,
+        "warnings": findings.warnings(ranking),
+        "noun": findings.metric_noun(chosen, ranking.metric),
+        "gap": findings.gap(ranking),
+        "sort": selection.sort or ranking.metric,
         "selection_menus": forms.selection_menus(request, ranking, selection),
         "filtered": filtered,
         "page": page,
@@ -96,7 +101,7 @@ def _board(request: HttpRequest, chosen: Leaderboard, context: Context) -> HttpR
         "unfolded": unfolded,
         "matching": len(entries),
         "rows": rows,
-        "figures": SimpleLazyObject(lambda: _figures(ranking, [*rows], zoom.value)),
+        "figures": SimpleLazyObject(lambda: draw(ranking, [*rows], zoom.value)),
         "zoom": zoom,
         "pending": [] if filtered else pending,
         "busy": bool(waiting),
@@ -106,25 +111,28 @@ def _board(request: HttpRequest, chosen: Leaderboard, context: Context) -> HttpR
         "deletions": ranking.standings.deletions,
         "alpha": ALPHA,
     }
-    if ranking.entries and not chosen.leak:
+    if ranking.standings.ranks:
         context |= _findings(ranking)
+    if not ranking.entries:
+        headliners = [paper.presets[0].slug for paper in papers().values()]
+        context["papers_query"] = urlencode(chosen.address | {"method": headliners}, doseq=True)
     tables = {
         "board": lambda: export.board_table(ranking, entries),
         "deleted": lambda: export.deleted_table(chosen, chosen.deleted()),
     }
+    if corpus:
+        tables["subjects"] = lambda: export.subjects_table(ranking, entries)
     return render_page(request, "leaderboards/board.html", context, tables)
 
 
 def _findings(ranking: Ranking) -> Context:
     leader = ranking.top[0]
-    baseline = ranking.baseline[ranking.metric]
+    of_segments = not ranking.board.dataset.is_corpus
     return {
         "leader": leader,
         "verdict": Verdict(ranking),
-        "noun": findings.metric_noun(ranking.metric),
-        "mistake": findings.commonest_mistake(leader.run),
-        "gap": findings.gap(ranking),
-        "beats_baseline": leader.scores[ranking.metric].low > (baseline or 0),
+        "mistake": (findings.commonest_mistake if of_segments else findings.misses)(leader.run),
+        "beats_baseline": findings.clears_baseline(ranking),
     }
 
 
@@ -140,4 +148,17 @@ def _figures(ranking: Ranking, rows: list[Row], zoom: str) -> Context:
         "cost": charts.cost(timed, ranking.metric) if timed else None,
         "untimed": len(rows) - len(timed),
         "matrices": [(run, charts.confusion(run)) for run in runs],
+    }
+
+
+def _corpus_figures(ranking: Ranking, rows: list[Row], zoom: str) -> Context:
+    runs = [row.run for row in rows[: charts.MAX_RUNS]]
+    reports = dict(Report.objects.filter(run__in=runs).values_list("pk", "content"))
+    return {
+        "charted": len(runs),
+        "runs": runs,
+        "trade_off": corpus_charts.trade_off(runs, reports, ranking.baseline),
+        "roc": corpus_charts.roc(runs, reports, zoom),
+        "subjects": list(subjects.grid(runs, ranking.metric).items()),
+        "matrices": [(run, charts.confusion(run)) for run in runs if run.confusion],
     }

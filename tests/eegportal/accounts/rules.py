@@ -133,6 +133,7 @@ API = {
     "status": GET,
     "leaderboard": GET,
     "leaderboard/deleted": GET,
+    "leaderboard/transfer": GET,
     "overview": GET,
     "compare/<table>": GET,
     "sweeps": GET | {"POST": MEMBER},
