@@ -158,7 +158,8 @@ class Detector:
         if np.isnan(table[:, 2]).all():
             raise InputError("No window could be scored: the channel is flat, or nearly so.")
 
-        report = compared(table, Level.typical(seen), self._background_level()) | {
+        report = compared(table, Level.typical(seen), self._background_level())
+        report |= {
             "window_seconds": self.width / rate,
             "fit_seconds": fitted - started,
             "scan_seconds": time.perf_counter() - fitted,

@@ -64,7 +64,7 @@ class Command(PortalCommand):
         group = parser.add_argument_group("how --dataset is read; the recording is prepared alike")
         for name in IMPORT_OPTIONS:
             option = described_options()[name]
-            how = {"type": TYPES[option.type], "choices": option.choices or None}
+            how: dict[str, Any] = {"type": TYPES[option.type], "choices": option.choices or None}
             group.add_argument(FLAGS[name], help=option.description.replace("%", "%%"), **how)
 
     def handle(self, *args: Any, **options: Any) -> None:
