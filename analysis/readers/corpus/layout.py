@@ -182,11 +182,12 @@ def _reaches_outside(seizures: list[Interval], seconds: float) -> bool:
 
 
 def _signal_notes(recordings: Sequence[ParsedRecording]) -> Iterator[str]:
-    left_out, unitless = {}, {}
+    left_out: dict[str, None] = {}
+    unitless: dict[str, None] = {}
     for each in (recording.prepared for recording in recordings):
         used = {signal.name for signal in each.signals}
-        left_out |= {x.name: x for x in each.source.channels if x.name not in used}
-        unitless |= {x.name: x for x in each.signals if not x.unit}
+        left_out |= {x.name: None for x in each.source.channels if x.name not in used}
+        unitless |= {x.name: None for x in each.signals if not x.unit}
     # One “-” stands for all the dummies of that name.
     names = [x for x in left_out if " #" not in x or x.rpartition(" #")[0] not in left_out]
     if names:

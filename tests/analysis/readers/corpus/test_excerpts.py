@@ -88,7 +88,7 @@ def test_the_detector_finds_seizures_in_new_patients_and_on_another_amplifier():
 
 @pytest.mark.parametrize("paper", KEYS)
 def test_each_papers_first_preset_beats_chance_on_synthetic_files(paper, tmp_path):
-    write_corpus(tmp_path, recordings=1, minutes=2, channels=2, sampling_rate=256)
+    write_corpus(tmp_path, subjects=4, recordings=1, minutes=2, channels=2, sampling_rate=256)
     with corpus.read(tmp_path) as (_, found):
         result = evaluate(families()[paper].presets[0].method, CorpusBoard.plan(found, "loso"))
     assert result.report["metrics"]["auc"] > 0.5
