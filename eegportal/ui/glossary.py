@@ -1,5 +1,6 @@
 """Jargon, each term explained in one line. ``{% term "auc" %}`` shows one in place."""
 
+from analysis.detection.report import METRICS as EVENT_METRICS
 from analysis.evaluation.metrics import METRICS
 
 EXPLANATIONS = {
@@ -35,4 +36,4 @@ EXPLANATIONS = {
 
 
 def label(key: str) -> str:
-    return METRICS.get(key, key.capitalize())
+    return (EVENT_METRICS | METRICS).get(key, key.capitalize())
