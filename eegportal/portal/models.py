@@ -18,8 +18,8 @@ class DemoCorpus(Job):
 
     def perform(self, lease: Lease) -> None:
         lease.report("Making synthetic recordings", 0)
-        # 9,000 windows of one channel, for which the slowest paper's features take 12 seconds.
-        made = synthetic.synthetic_corpus(subjects=5, recordings=3, minutes=5, channels=4)
+        # Small, as the papers' features and tuned SVMs are slow: 1,400 windows of four channels.
+        made = synthetic.synthetic_corpus(subjects=4, recordings=3, minutes=4, channels=4)
         details = {"description": synthetic.DESCRIPTION, "synthetic": True}
         dataset = store_corpus(self.created_by, synthetic.NAME, made, **details)
         board = CorpusBoard.plan(dataset.corpus(), None, 0, None)
