@@ -44,7 +44,7 @@ def fill(home: Path, runs: int, boards: int) -> None:
     from eegportal.portal.command import prepare_installation
     from eegportal.portal.installation import owner
     from eegportal.runs.models import Run, Tag
-    from eegportal.runs.submit import plan, submit
+    from eegportal.runs.submit import plan, submit, task_of
 
     prepare_installation()
     bonn = load_bonn(owner(), lambda text: None)
@@ -53,7 +53,7 @@ def fill(home: Path, runs: int, boards: int) -> None:
         perform_next("benchmark")
     originals = list(Run.objects.all())
 
-    tasks = [str(plan(bonn, task, None, 0).task) for task in TASKS]
+    tasks = [task_of(plan(bonn, task, None, 0)) for task in TASKS]
     every = ((task, each, seed) for seed in count() for task in tasks for each in PROTOCOLS)
     places, rows = list(islice(every, boards)), []
     scores = np.random.default_rng(0).uniform(0.5, 0.9, (runs, len(METRICS)))
