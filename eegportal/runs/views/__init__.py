@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Max
+from django.db.models import F, Max
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -13,6 +13,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 from pydantic import ValidationError
 
+from analysis.detection.protocols import PROTOCOLS as CORPUS_PROTOCOLS
 from analysis.errors import InputError
 from analysis.evaluation.metrics import METRICS
 from analysis.evaluation.protocols import protocols
@@ -125,7 +126,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "refused": act in typed,
         "comments": [(comment, comment.editable_by(user)) for comment in comments],
         "method": None if run.external else _frozen_method(run),
-        "protocol": protocols().get(run.protocol),
+        "protocol": (CORPUS_PROTOCOLS if run.dataset.is_corpus else protocols()).get(run.protocol),
         "board_query": urlencode(board),
     }
     tables = {}
@@ -137,7 +138,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _board(run: Run | DeletedRun) -> dict[str, Any]:
-    return {"dataset": run.dataset_id, "task": run.task, "protocol": run.protocol, "seed": run.seed}
+    board = {"dataset": run.dataset_id, "task": run.task, "protocol": run.protocol}
+    return board | {"seed": run.seed} | ({"train_on": run.train_on_id} if run.train_on_id else {})
 
 
 def _deleted(request: HttpRequest, deleted: DeletedRun) -> HttpResponse:
@@ -162,7 +164,8 @@ def _rivals(run: Run, board: dict[str, Any]) -> RunQuerySet:
     """The latest run of each of the best other methods on the same folds."""
     others = Run.objects.filter(**board).finished().exclude(method_digest=run.method_digest)
     latest = others.values("method_digest").annotate(latest=Max("id")).values("latest")
-    return Run.objects.for_lists().filter(id__in=latest).order_by("-accuracy", "id")[:RIVALS]
+    best = F("event_f1" if run.dataset.is_corpus else "accuracy").desc(nulls_last=True)
+    return Run.objects.for_lists().filter(id__in=latest).order_by(best, "id")[:RIVALS]
 
 
 def _frozen_method(run: Run) -> Method | dict[str, Any]:
