@@ -4,7 +4,6 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from django.apps import apps
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -99,9 +98,8 @@ def discard_abandoned() -> None:
 
 def dependants(dataset: Dataset) -> tuple[QuerySet[Any], QuerySet[Any]]:
     """The runs and sweeps that test on it, or train on it to test another corpus."""
-    runs = dataset.runs.model.objects.filter(Q(dataset=dataset) | Q(train_on=dataset))
-    transfers = dataset.transfers.filter(trials__isnull=False).values("trials__sweep")
-    return runs, dataset.sweeps.model.objects.filter(Q(dataset=dataset) | Q(pk__in=transfers))
+    uses = Q(dataset=dataset) | Q(train_on=dataset)
+    return dataset.runs.model.objects.filter(uses), dataset.sweeps.model.objects.filter(uses)
 
 
 def delete(user: User, dataset: Dataset, with_runs: bool = False) -> None:
@@ -119,19 +117,11 @@ def delete(user: User, dataset: Dataset, with_runs: bool = False) -> None:
                 "with_runs",
             )
         predictions = list(runs.select_for_update().values_list("predictions_file", flat=True))
-        # A transfer run caches the features of both corpora with the one that it tests.
-        deleted = apps.get_model("runs.DeletedRun").objects.filter(train_on=dataset)
-        ids = {
-            pk
-            for each in (dataset.transfers, deleted)
-            for pk in each.values_list("dataset", flat=True)
-        }
-        tested = [each.features_folder for each in Dataset.objects.filter(pk__in=ids).only("key")]
         sweeps.delete()
         runs.only("pk").delete()
         dataset.remember_key()
         dataset.delete()
-        folders = [dataset.folder, dataset.features_folder, *tested]
+        folders = [dataset.folder, dataset.features_folder]
         transaction.on_commit(partial(storage.discard, folders, predictions))
     files.load.cache_clear()  # A file that is mapped into memory keeps its space on the disk.
     files.load_corpus.cache_clear()

@@ -102,7 +102,7 @@ class ReviewForm(DetailsForm):
 
 def _layout_field(option: Option, setting: dict[str, Any], chosen: str | None) -> forms.Field:
     found = LABELS.get(setting.get("value", "")) if chosen is None else None
-    automatic = f"Automatic: {found.lower()}" if found else "Automatic"
+    automatic = f"{found} (automatic)" if found else "Automatic"
     return forms.ChoiceField(
         label=option.title, required=False, choices=[("", automatic), *LABELS.items()]
     )

@@ -37,7 +37,8 @@ def stored(request, user, use_storage, tmp_path):
 
 
 def test_ten_seconds_fetch_only_their_range_from_a_bucket(in_bucket, user):
-    dataset = store_corpus(user, "Synthetic", MADE)
+    made = synthetic_corpus(subjects=1, minutes=30, channels=3)
+    dataset = store_corpus(user, "Synthetic", made)
     recording, fetched = dataset.corpus().recordings[0], []
     default_storage.bucket.meta.client.meta.events.register(
         "after-call.s3.GetObject",
@@ -45,10 +46,10 @@ def test_ten_seconds_fetch_only_their_range_from_a_bucket(in_bucket, user):
     )
     count = round(10 * recording.sampling_rate)
     samples = recording.samples(count, 2 * count, None)
-    np.testing.assert_allclose(samples, MADE.recordings[0].samples(count, 2 * count, None), atol=1)
+    np.testing.assert_allclose(samples, made.recordings[0].samples(count, 2 * count, None), atol=1)
     assert {each["ResponseMetadata"]["HTTPStatusCode"] for each in fetched} == {206}
     whole = default_storage.size(dataset.file_names[0])
-    assert sum(each["ContentLength"] for each in fetched) < whole / 10
+    assert sum(each["ContentLength"] for each in fetched) < whole / 20
     assert not list(storage.copies())
 
 

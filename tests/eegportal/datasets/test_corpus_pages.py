@@ -4,7 +4,6 @@ from analysis.data.synthetic_corpus import synthetic_corpus
 from eegportal.datasets.create import store_corpus
 from eegportal.datasets.models import Dataset
 from eegportal.jobs import storage
-from eegportal.runs.deletion import Deletion
 from eegportal.runs.models import Run
 
 
@@ -44,20 +43,18 @@ def test_the_page_lists_recordings_and_narrows_to_a_subject(browser_client, corp
     assert "12 recordings" in browser_client.get("/datasets/").text
 
 
-@pytest.mark.parametrize("run_was_deleted", [False, True])
 def test_deleting_a_corpus_takes_the_runs_and_features_that_were_trained_on_it(
-    api, user, corpus, detect, django_capture_on_commit_callbacks, run_was_deleted
+    api, user, corpus, detect, django_capture_on_commit_callbacks
 ):
     source = store_corpus(user, "Source", synthetic_corpus(2, minutes=5, channels=3, seed=7))
-    transfer = detect(corpus, "detector", "transfer", train_on=source)
     kept = detect(corpus, "detector", "loso")
-    if run_was_deleted:
-        Deletion.of_one(user, transfer).perform()
-    else:
-        assert api.send("DELETE", f"/datasets/{source.pk}").status_code == 409
-    assert list(storage.walk(corpus.features_folder))
+    own_features = list(storage.walk(corpus.features_folder))
+    detect(corpus, "detector", "transfer", train_on=source)
+    assert list(storage.walk(source.features_folder))
+    assert api.send("DELETE", f"/datasets/{source.pk}").status_code == 409
     with django_capture_on_commit_callbacks(execute=True):
         assert api.send("DELETE", f"/datasets/{source.pk}?with_runs=true").status_code == 204
     assert (list(Dataset.objects.all()), list(Run.objects.all())) == ([corpus], [kept])
-    assert [*storage.walk(source.folder), *storage.walk(corpus.features_folder)] == []
+    assert [*storage.walk(source.folder), *storage.walk(source.features_folder)] == []
+    assert list(storage.walk(corpus.features_folder)) == own_features
     assert sorted(storage.walk(corpus.folder)) == sorted(corpus.file_names)
