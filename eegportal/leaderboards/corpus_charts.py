@@ -55,7 +55,7 @@ def trade_off(
         [*lines, *dots, always | {"mode": "markers", "marker": marker}],
         HEIGHT,
         showlegend=True,
-        xaxis=charts.axis("False alarms a day", rangemode="tozero", **ticks),
+        xaxis=charts.axis("False alarms a day", autorangeoptions={"include": -0.2}, **ticks),
         yaxis=charts.axis("Seizures found", range=[-0.04, 1.04], tickformat=".0%"),
     )
     return legend_below(figure)
