@@ -214,7 +214,7 @@ class RunForm(NameForm, DetectionFields):
         if self.chosen_protocol is corpus_protocols.TRANSFER:
             self.fields["train_on"] = train_on_field(self.chosen_dataset)
         self.offer_detection(self.chosen_entry.method.detection)
-        self.initial |= {each.name: query.get(each.name) for each in self.detection_fields()}
+        self.initial.update({each.name: query.get(each.name) for each in self.detection_fields()})
 
     def arguments(self) -> dict[str, Any]:
         """For `acts.start`."""

@@ -37,7 +37,8 @@ def plan(
     if not dataset.is_corpus:
         return Board.plan(dataset.load(), task, protocol, seed)
     check_corpus_task(task)
-    return CorpusBoard.plan(dataset.corpus(), protocol, seed, train_on and train_on.corpus())
+    other = train_on.corpus() if train_on else None
+    return CorpusBoard.plan(dataset.corpus(), protocol, seed, other)
 
 
 def check_corpus_task(task: str | None) -> None:

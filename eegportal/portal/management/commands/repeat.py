@@ -75,7 +75,9 @@ def _detect(bundle: CorpusBundle, options: dict[str, Any]) -> detection.Result:
         raise InputError("This run trained on no other corpus. Leave out --train-on.")
     with ExitStack() as stack:
         data = _corpus(stack, bundle, "data", options["data"])
-        other = described.train_on and _corpus(stack, bundle, "train_on", options["train_on"])
+        other = None
+        if described.train_on:
+            other = _corpus(stack, bundle, "train_on", options["train_on"])
         board = detection.CorpusBoard.plan(data, described.protocol, described.seed, other)
         with progress_bar() as progress:
             return detection.evaluate(bundle.method, board, progress=progress)
