@@ -17,6 +17,8 @@ from eegportal.datasets.models import Dataset
 from eegportal.runs.models import CODE, DeletedRun, Run, RunQuerySet, metrics_for, with_uploads
 from eegportal.runs.scores import Score
 
+CONFIGURATION = ("method_digest", "dataset", "task", "protocol", "seed", "train_on")
+"""A method on a board."""
 COUNTERPARTS = {"grouped": "kfold", "kfold": "grouped"}
 
 
@@ -26,26 +28,26 @@ def direction(metric: str) -> int:
 
 
 def counted(runs: RunQuerySet) -> RunQuerySet:
-    """Each configuration's first result on each task, under the code that ran it last."""
+    """Each configuration's first result on each board, under the code that ran it last."""
     return firsts(current(runs.finished()))
 
 
 def current(finished: RunQuerySet) -> RunQuerySet:
-    """Of results on one dataset, protocol and seed, those from the code that made their
-    configuration's latest. Only the reports of configurations that ran more than once are read."""
+    """The results from the code that made their configuration's latest on its board.
+    Only the reports of configurations that ran more than once are read."""
     ours = finished.filter(external=False).order_by()
-    counts = ours.values_list("task", "method_digest").annotate(n=Count("id")).filter(n__gt=1)
-    rows = ours.filter(method_digest__in={digest for _, digest, _ in counts})
+    counts = ours.values_list(*CONFIGURATION).annotate(n=Count("id")).filter(n__gt=1)
+    rows = ours.filter(method_digest__in={digest for digest, *_ in counts})
     rows, made = rows.order_by("finished_at", "id"), defaultdict(list)
-    for pk, code, *configuration in rows.values_list("pk", CODE, "task", "method_digest"):
+    for pk, code, *configuration in rows.values_list("pk", CODE, *CONFIGURATION):
         made[*configuration].append((pk, code))
     superseded = {pk for each in made.values() for pk, code in each if code != each[-1][1]}
     return finished.exclude(id__in=superseded).order_by()
 
 
 def firsts(runs: RunQuerySet) -> RunQuerySet:
-    """The earliest of each configuration on each task."""
-    found = runs.values("task", "method_digest").annotate(first=Min("id"))
+    """The earliest of each configuration on each board."""
+    found = runs.values(*CONFIGURATION).annotate(first=Min("id"))
     return Run.objects.filter(id__in=found.values("first")).order_by("id")
 
 

@@ -104,20 +104,19 @@ def _results(
     """Each board's results and each method's paper, by digest. This board's dataset is first."""
     runs = Run.objects.filter(protocol=board.protocol, dataset__synthetic=board.dataset.synthetic)
     runs = runs.filter(dataset__kind=board.dataset.kind, train_on=None)
-    used = runs.finished().order_by().values_list("dataset", "dataset__digest", "seed").distinct()
     found: dict[Place, dict[str, Found]] = defaultdict(dict)
     papers: dict[str, str] = {}
     originals: dict[str, int] = {}
-    columns = ("pk", "task", "method_digest", "paper", metric, f"intervals__{metric}")
-    for dataset, content, seed in sorted(used, key=lambda row: (row[0] != board.dataset.pk, row)):
+    columns = ("pk", "dataset__digest", "task", "method_digest", "paper", metric)
+    rows = counted(runs).values_list("dataset", "seed", *columns, f"intervals__{metric}")
+    for row in sorted(rows, key=lambda row: (row[0] != board.dataset.pk, row[:3])):
+        dataset, seed, pk, content, task, digest, paper, score, limits = row
         if originals.setdefault(content, dataset) != dataset:  # A copy is no further evidence.
             continue
-        rows = counted(runs.filter(dataset=dataset, seed=seed)).values_list(*columns)
-        for pk, task, digest, paper, score, limits in rows:
-            if score is not None and limits:
-                error = (limits[1] - limits[0]) / (2 * _Z)
-                found[Place(dataset, task, seed)][digest] = Found(pk, score, error)
-                papers.setdefault(digest, paper)
+        if score is not None and limits:
+            error = (limits[1] - limits[0]) / (2 * _Z)
+            found[Place(dataset, task, seed)][digest] = Found(pk, score, error)
+            papers.setdefault(digest, paper)
     return found, papers
 
 

@@ -33,15 +33,13 @@ class Transfers:
         self.runs = Run.objects.filter(
             dataset__in=self.corpora, seed=board.seed, protocol__in=preferred
         )
-        used = self.runs.finished().order_by().values_list("protocol", "train_on", "dataset")
+        rows = counted(self.runs).values_list(
+            "protocol", "pk", "method_digest", "train_on", "dataset"
+        )
         self.found: dict[str, dict[Pair, int]] = defaultdict(dict)
         """By configuration, its run for each pair."""
-        for protocol, source, tested in sorted(
-            used.distinct(), key=lambda x: preferred.index(x[0])
-        ):
-            runs = counted(self.runs.filter(protocol=protocol, train_on=source, dataset=tested))
-            for pk, digest in runs.values_list("pk", "method_digest"):
-                self.found[digest].setdefault((source or tested, tested), pk)
+        for _, pk, digest, source, tested in sorted(rows, key=lambda row: preferred.index(row[0])):
+            self.found[digest].setdefault((source or tested, tested), pk)
 
     def methods(self, limit: int) -> dict[str, Run]:
         """By digest, those that fill the most cells, each with the run that names it."""
