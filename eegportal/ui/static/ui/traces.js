@@ -102,7 +102,7 @@ export class Drawing {
         for (let x = Math.floor((windows[i] / setup.seconds) * width); x < last; x++) if (windows[i + 2] > peaks[x]) peaks[x] = windows[i + 2];
       }
       peaks.forEach((peak, x) => box(pen, colours.score, left + x, base, 1, -16 * peak, 0.35));
-      for (const each of marks) mark(each, base - 22, 5);
+      for (const each of marks.toReversed()) mark(each, base - 22, 5); // Seizures lie on top.
       write(pen, colours.muted, label, left - 8, base - 10, "right");
     });
     write(pen, colours.muted, clock(0), left, height + 13);
