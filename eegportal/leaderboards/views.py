@@ -115,7 +115,8 @@ def _board(request: HttpRequest, chosen: Leaderboard, context: Context) -> HttpR
         context |= _findings(ranking)
     if not ranking.entries:
         headliners = [paper.presets[0].slug for paper in papers().values()]
-        context["papers_query"] = urlencode(chosen.address | {"method": headliners}, doseq=True)
+        query = {part: value for part, value in chosen.address.items() if part != "task"}
+        context["papers_query"] = urlencode(query | {"method": headliners}, doseq=True)
     tables = {
         "board": lambda: export.board_table(ranking, entries),
         "deleted": lambda: export.deleted_table(chosen, chosen.deleted()),

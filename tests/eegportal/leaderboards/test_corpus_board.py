@@ -9,9 +9,11 @@ from scipy.stats import binomtest
 from analysis.data.synthetic_corpus import synthetic_corpus
 from analysis.detection.experiment import TASK
 from analysis.detection.report import METRICS
+from analysis.methods.detection import Detection
 from eegportal.datasets.create import store_corpus
 from eegportal.datasets.models import Dataset
 from eegportal.leaderboards import subjects
+from eegportal.methods import catalog
 from eegportal.runs.models import DeletedRun, Report, Run
 
 
@@ -89,6 +91,15 @@ def test_real_runs_fill_the_board_its_charts_and_its_files(api, board, page, cor
     [line] = csv.DictReader(io.StringIO(file.getvalue().decode("utf-8-sig")))
     assert (line["method"], float(line["event_f1"])) == ("detector", run.event_f1)
     assert "accuracy" not in line
+
+
+def test_a_detectors_settings_are_no_earlier_definition_of_its_preset(board, scored):
+    preset = catalog.find("liang-lda").method
+    for slug, window in (("liang-lda", 4), ("liang-lda", 8), ("kabir-oat-lmt", 6)):
+        method = preset.model_copy(update={"detection": Detection(window=window)})
+        definition = method.model_dump(mode="json")
+        scored(slug, [0.5], paper="liang", method_digest=method.digest, definition=definition)
+    assert column(board(), "earlier_definition") == [False, False, True]
 
 
 def test_equal_gaps_give_the_sign_test_over_subjects(board, scored):
