@@ -47,8 +47,16 @@ def rates(by_subject: Iterable[Floats]) -> dict[str, Floats]:
         return {name: np.nansum(x, axis=0) / (~np.isnan(x)).sum(axis=0) for name, x in each.items()}
 
 
-def choose(by_subject: Iterable[Floats], false_alarms_per_day: float | None = None) -> float:
-    """For event F1, or for sensitivity within a rate of false alarms. Of equals, the middle one."""
+def choose(
+    by_subject: Iterable[Floats],
+    false_alarms_per_day: float | None = None,
+    background: Floats | None = None,
+) -> float:
+    """For event F1, or for sensitivity within a rate of false alarms. Of equals, the middle one.
+
+    None is chosen that most ``background`` scores reach. On short recordings, the rules' tolerances
+    would otherwise favour an alarm that never stops.
+    """
     found = rates(by_subject)
     merit = found["event_f1"]
     if false_alarms_per_day is not None:
@@ -58,6 +66,8 @@ def choose(by_subject: Iterable[Floats], false_alarms_per_day: float | None = No
             return float(THRESHOLDS[-1])
         merit = np.where(worst <= false_alarms_per_day, found["event_sensitivity"], -1)
     merit = np.nan_to_num(merit)
+    if background is not None and np.isfinite(background).any():
+        merit[:-1][THRESHOLDS[:-1] <= np.nanmedian(background)] = -2
     best = np.flatnonzero(merit >= merit.max() - 1e-12)
     return float(THRESHOLDS[best[len(best) // 2]])
 

@@ -23,13 +23,10 @@ INNER_FOLDS = 3
 ENOUGH_HOURS = 100
 """No further training subjects are held out once so much, with `ENOUGH_SEIZURES`, is scored."""
 ENOUGH_SEIZURES = 20
-GROUP_SECONDS = 60
-"""With too few subjects, a method that splits its rows keeps together so much of a recording."""
+GROUP_SECONDS = (60, 15, 4)
+"""With too few subjects, a method that splits its rows keeps together so much of a recording: the
+most that leaves enough groups."""
 SCORED_AT_ONCE = 4096
-
-
-class TooLittle(InputError):
-    """The training windows lack a class."""
 
 
 @dataclass(frozen=True)
@@ -60,20 +57,20 @@ def fit(pieces: Sequence[Piece], tables: FeatureTables, seed: int) -> FeatureMod
         held = piece.holds(windows, seed, margin=1.5 * settings.window + 2 * settings.context)
         clear = (share == 0) | (share >= SEIZURE_SHARE)
         rows = np.flatnonzero(held & clear & tables.usable(piece.recording))
-        minute = windows.covered[rows, 0] // GROUP_SECONDS
-        columns = (np.full(len(rows), number), rows, share[rows] > 0, minute)
+        columns = (np.full(len(rows), number), rows, share[rows] > 0, windows.covered[rows, 0])
         found.append(np.column_stack(columns).astype(np.int32))
     candidates = np.concatenate(found)
     drawn = _draw(candidates[:, 2], _room(tables, pieces[0]), settings, seed)
-    numbers, rows, y, minutes = candidates[drawn].astype(np.intp).T
+    numbers, rows, y, onsets = candidates[drawn].astype(np.intp).T
     features = np.concatenate(
         [tables.rows(pieces[i].recording, rows[numbers == i]) for i in np.unique(numbers)]
     )
-    _, groups = np.unique([each.recording.subject for each in pieces], return_inverse=True)
-    groups = groups[numbers]
-    if min(len(np.unique(groups[y == label])) for label in (0, 1)) < INNER_FOLDS:
-        _, groups = np.unique(numbers * (minutes.max() + 1) + minutes, return_inverse=True)
-    return FeatureModel(tables.method, features, y, groups, seed)
+    groups = np.array([each.recording.subject for each in pieces])[numbers]
+    for seconds in GROUP_SECONDS:
+        if min(len(np.unique(groups[y == label])) for label in (0, 1)) >= INNER_FOLDS:
+            break
+        groups = numbers * (onsets.max() + 1) + onsets // seconds
+    return FeatureModel(tables.method, features, y, np.unique(groups, return_inverse=True)[1], seed)
 
 
 def _room(tables: FeatureTables, piece: Piece) -> int | None:
@@ -86,7 +83,7 @@ def _draw(labels: Ints, room: int | None, settings: Detection, seed: int) -> Int
     background, seizure = (np.flatnonzero(labels == label) for label in (0, 1))
     for name, rows in {"seizure": seizure, "background": background}.items():
         if len(rows) < LEAST_WINDOWS:
-            raise TooLittle(
+            raise InputError(
                 f"Training has {len(rows)} {name} windows of {settings.window:g} s with a signal, "
                 f"and needs {LEAST_WINDOWS}. Try a shorter window."
             )
@@ -123,12 +120,12 @@ def _threshold(
     if settings.threshold is not None:
         return settings.threshold, "given"
     counted: dict[str, Floats] = defaultdict(lambda: np.zeros((len(thresholds.THRESHOLDS), 4)))
-    seizures = days = 0.0
+    seizures, days, background = 0.0, 0.0, []
     for number, (train, held_out) in enumerate(_inner_splits(units, seed), start=1):
         on_progress(number / (INNER_FOLDS + 1))
         try:
             model = fit(train, tables, seed)
-        except TooLittle:
+        except InputError:  # What is left is too little for the method.
             continue
         for piece in held_out:
             on_progress(number / (INNER_FOLDS + 1))
@@ -136,6 +133,7 @@ def _threshold(
             rows, scores = window_scores(model, piece, tables, seed)
             smoothed = smooth(scores, windows.stretch[rows], settings)
             table = np.column_stack([windows.spoken[rows], smoothed])
+            background.append(smoothed[share_within(table, piece.recording.seizures) == 0])
             counted[piece.recording.subject] += thresholds.counts(
                 piece, table, settings.min_duration
             )
@@ -147,7 +145,8 @@ def _threshold(
     rate = settings.false_alarms_per_day
     aim = "event F1" if rate is None else f"{rate:g} false alarms a day"
     evidence = f"{24 * days:,.1f} held-out training hours with {seizures:,.0f} seizures"
-    return thresholds.choose(counted.values(), rate), f"chosen for {aim} on {evidence}"
+    threshold = thresholds.choose(counted.values(), rate, np.concatenate(background))
+    return threshold, f"chosen for {aim} on {evidence}"
 
 
 def _inner_splits(units: Sequence[Unit], seed: int) -> Iterator[tuple[list[Piece], list[Piece]]]:

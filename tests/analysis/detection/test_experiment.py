@@ -176,3 +176,14 @@ def test_a_board_that_cannot_be_is_refused(corpus, protocol, train_on, cause):
 def test_a_method_that_cannot_work_is_refused_before_its_features(refused, cause):
     with pytest.raises(InputError, match=cause):
         CorpusBoard.plan(CORPUS).check(refused)
+
+
+def test_a_method_that_splits_its_rows_can_train_on_one_short_seizure():
+    searching = Method.of(
+        extractors=["band-power"],
+        classifier="lda",
+        tuning=[{"parameter": "lda.knee_threshold", "values": [False, True]}],
+    )
+    corpus = changed(CORPUS, [CORPUS.recordings[0].name], seizures=[(62.0, 90.0)])
+    board = CorpusBoard.plan(Corpus(corpus.recordings[:3]), "personal")
+    assert evaluate(searching, board, cache).report["totals"]["seizures"] == 1

@@ -45,3 +45,10 @@ def test_a_stated_rate_is_not_met_by_an_alarm_that_never_stops():
     places = np.arange(len(THRESHOLDS))
     counted = one_day(found=10 - places // 10, false=np.where(places < 3, 1, 65 - places))
     assert thresholds.choose(counted, false_alarms_per_day=16) == THRESHOLDS[49]
+
+
+def test_no_threshold_is_chosen_that_most_of_the_background_reaches():
+    places = np.arange(len(THRESHOLDS))
+    counted = one_day(found=np.select([places < 5, places <= 40], [10, 8]), false=0)
+    assert thresholds.choose(counted) == THRESHOLDS[2]
+    assert thresholds.choose(counted, background=THRESHOLDS[[3, 19, 50]]) == THRESHOLDS[30]
