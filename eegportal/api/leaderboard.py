@@ -150,7 +150,7 @@ class LineOut(MethodHead):
     tasks: dict[str, CellOut]
 
 
-class DatasetOut(Schema):
+class AcrossColumnOut(Schema):
     dataset: int = Field(validation_alias="dataset.pk")
     seeds: dict[str, list[int]] = Field(description="By task.")
 
@@ -174,7 +174,7 @@ class StandingOut(Schema):
 
 
 class AcrossOut(Schema):
-    datasets: list[DatasetOut] = Field(validation_alias="columns")
+    datasets: list[AcrossColumnOut] = Field(validation_alias="columns")
     methods: list[StandingOut] = Field(validation_alias="standings")
 
 
