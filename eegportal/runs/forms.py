@@ -194,7 +194,6 @@ class RunForm(NameForm, DetectionFields):
             "method": self.chosen_entry.slug,
             "protocol": protocol.name,
             "seed": query.get("seed", 0),
-            "train_on": query.get("train_on"),
             "name": query.get("name", ""),
             "tags": query.get("tags", ""),
         }
@@ -214,7 +213,8 @@ class RunForm(NameForm, DetectionFields):
         if self.chosen_protocol is corpus_protocols.TRANSFER:
             self.fields["train_on"] = train_on_field(self.chosen_dataset)
         self.offer_detection(self.chosen_entry.method.detection)
-        self.initial.update({each.name: query.get(each.name) for each in self.detection_fields()})
+        added = self.fields.keys() - self.initial.keys()
+        self.initial.update({name: query[name] for name in added if name in query})
 
     def arguments(self) -> dict[str, Any]:
         """For `acts.start`."""

@@ -50,30 +50,26 @@ def run_list(request: HttpRequest) -> HttpResponse:
     form = FilterForm(request.GET)
     runs = form.runs()
     page = Paginator(runs.ids(), RUNS_A_PAGE).get_page(request.GET.get("page"))
-    runs_shown = _with_tags(page)
+    shown, columns = _with_tags(page), _columns(form["order"].value())
     context = {
         "form": form,
         "page": page,
-        "runs": [
-            (run, _columns(run.dataset.is_corpus, form["order"].value())) for run in runs_shown
-        ],
+        "runs": shown,
         "filtered": bool(form.errors or form.given().keys() - {"order"}),
         "any_archived": not page and Run.objects.filter(archived=True).exists(),
         "busy": Run.objects.filter(status__in=ACTIVE).exists(),
-        "metrics": _columns(
-            bool(runs_shown) and runs_shown[0].dataset.is_corpus, form["order"].value()
-        ),
+        "columns": columns,
+        "metrics": columns[shown[0].dataset.kind] if shown else [],
     }
     tables = {"runs": lambda: export.runs_table(runs)}
     return render_page(request, "runs/list.html", context, tables)
 
 
-def _columns(of_a_corpus: bool, order: str | None) -> list[str]:
-    """As many for either kind, so that they share a table, and among them what sorts it."""
-    if not of_a_corpus:
-        return list(METRICS)
-    last = order if order in ("event_precision", "sample_f1") else "auc"
-    return ["event_f1", "event_sensitivity", "false_alarms_per_day", "median_delay", last]
+def _columns(order: str | None) -> dict[str, list[str]]:
+    """By kind of dataset: as many for both, so that they share a table, with what sorts it."""
+    last = order if order and order in ("event_precision", "sample_f1") else "auc"
+    events = ["event_f1", "event_sensitivity", "false_alarms_per_day", "median_delay", last]
+    return {Dataset.Kind.SEGMENTS: list(METRICS), Dataset.Kind.RECORDINGS: events}
 
 
 def _with_tags(ids: Iterable[int]) -> list[Run]:
