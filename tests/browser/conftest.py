@@ -46,7 +46,7 @@ def seeded(tmp_path_factory):
         portal.start("--no-demo")
         dataset = portal.upload(shared_path("data/delhi.zip"), "Delhi", sampling_rate=200)["id"]
         runs = [portal.submit(dataset, paper.presets[0].slug) for paper in papers().values()]
-        runs.append(portal.submit(dataset, "liang-lda", protocol="kfold"))
+        runs.append(portal.submit(dataset, papers()["liang"].presets[0].slug, protocol="kfold"))
         assert {portal.finished(run)["status"] for run in runs} == {"succeeded"}
         portal.session = httpx.get(portal.first_link, trust_env=False).cookies["eegportal_session"]
         yield portal
