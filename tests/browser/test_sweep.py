@@ -5,6 +5,7 @@ from tests.browser.accessibility import serious_findings
 
 def test_a_sweep_is_counted_started_charted_and_a_copy_cancelled(signed_in, seeded):
     page = signed_in
+    seeded.finished(seeded.submit(1, "liang-lda"))
     page.goto(f"{seeded.url}/sweeps/new?dataset=1")
     count = page.locator("#count")
     page.get_by_label("Entropy and spectrum, LDA").check()
