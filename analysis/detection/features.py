@@ -72,7 +72,8 @@ def extract(
     columns = len(extractor.fit(np.zeros((1, length))).get_feature_names_out())
     join = pool if settings.channels == "pooled" else side_by_side
     shape = join(np.zeros((len(recording.channels), 1, width // length, columns))).shape[1:]
-    values, done = np.empty((total, *shape), np.float32), 0
+    values: Array = np.empty((total, *shape), np.float32)
+    done = 0
     for _, blocks in recording.read():
         for batch in slide(blocks, width, hop, extractor.blocks_per_call * BLOCK_SAMPLES):
             on_progress(done / total)
@@ -121,7 +122,7 @@ class FeatureTables:
             parts.append(part.values)
             self.seconds += part.seconds
         values = np.concatenate(parts, axis=2)
-        usable = np.isfinite(values).all(axis=(1, 2))
+        usable = np.asarray(np.isfinite(values).all(axis=(1, 2)))
         values[~usable] = np.nan
         if self.settings.context:
             reach = max(1, round(self.settings.context / self.settings.step))

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
+from analysis.arrays import Array, Floats, Ints
 from analysis.detection import thresholds
 from analysis.detection.features import FeatureTables
 from analysis.detection.protocols import Piece, Unit, can_train
@@ -79,7 +79,7 @@ def _room(tables: FeatureTables, piece: Piece) -> int | None:
     return method.max_rows and method.max_rows // (width // (method.window or width))
 
 
-def _draw(labels: Ints, room: int | None, settings: Detection, seed: int) -> Ints:
+def _draw(labels: Array, room: int | None, settings: Detection, seed: int) -> Ints:
     background, seizure = (np.flatnonzero(labels == label) for label in (0, 1))
     for name, rows in {"seizure": seizure, "background": background}.items():
         if len(rows) < LEAST_WINDOWS:
@@ -137,7 +137,7 @@ def _threshold(
             counted[piece.recording.subject] += thresholds.counts(
                 piece, table, settings.min_duration
             )
-        seizures, _, _, days = sum(each[0] for each in counted.values())
+        seizures, _, _, days = sum((each[0] for each in counted.values()), np.zeros(4))
         if seizures >= ENOUGH_SEIZURES and 24 * days >= ENOUGH_HOURS:
             break
     if not seizures:

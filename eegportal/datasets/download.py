@@ -196,7 +196,7 @@ def _request(url: str, offset: int, max_bytes: int, patience: float) -> Iterator
 
 
 class _SameSite(HTTPRedirectHandler):
-    def redirect_request(self, req: Request, *answer: Any) -> Request | None:  # type: ignore[override]
+    def redirect_request(self, req: Request, *answer: Any) -> Request | None:
         here, there = urlsplit(req.full_url), urlsplit(answer[-1])
         if here.netloc.removeprefix("www.") != there.netloc.removeprefix("www."):
             answer[0].close()

@@ -322,10 +322,11 @@ def tag_names(ids: Iterable[int]) -> dict[int, list[str]]:
 
 def with_uploads(runs: Iterable[Run]) -> list[Run]:
     """In one query, or in none if no run is external."""
-    runs, same = list(runs), ("dataset_id", "protocol", "seed", "task", "method_digest")
+    runs = list(runs)
+    same: tuple[str, ...] = ("dataset_id", "protocol", "seed", "task", "method_digest")
     external = [run for run in runs if run.external]
     near = {f"{name}__in": {getattr(run, name) for run in external} for name in same}
-    found = defaultdict(list)
+    found, same = defaultdict(list), (*same, "train_on_id")  # It may be null, which IN cannot find.
     if external:
         kept = Run.objects.filter(**near).order_by().values_list("pk", *same)
         deleted = DeletedRun.objects.filter(**near).order_by().values_list("pk", *same)

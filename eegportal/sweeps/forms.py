@@ -13,7 +13,13 @@ from analysis.methods.method import digest_of, typed
 from analysis.papers import papers
 from eegportal.datasets.models import Dataset
 from eegportal.methods import catalog
-from eegportal.runs.forms import DETECTOR, DatasetField, asked_protocol, suggested_tasks, train_on_field
+from eegportal.runs.forms import (
+    DETECTOR,
+    DatasetField,
+    asked_protocol,
+    suggested_tasks,
+    train_on_field,
+)
 from eegportal.runs.models import protocols_for
 from eegportal.sweeps.grid import Axis, axes
 from eegportal.sweeps.models import NAME_LENGTH, Sweep

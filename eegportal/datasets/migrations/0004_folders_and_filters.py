@@ -1,4 +1,5 @@
 import re
+from typing import Any
 
 from django.db import migrations, models
 
@@ -6,7 +7,7 @@ FILTERS = {"highpass": "high-pass", "lowpass": "low-pass", "notch": "notch"}
 WINDOWS_NOTE = re.compile(r"Channel “.*; windows of \d+ samples \([^()]*\)([^()]*)\.", re.DOTALL)
 
 
-def record_filters(apps, schema_editor):
+def record_filters(apps: Any, schema_editor: Any) -> None:
     """Only a dataset's first note says that it was cut from recordings, and was filtered.
 
     The options have more digits, but `eegportal import` kept none.
@@ -15,7 +16,7 @@ def record_filters(apps, schema_editor):
     for pk, notes, options in list(datasets.values_list("pk", "notes", "import_job__options")):
         if not (notes and (note := WINDOWS_NOTE.fullmatch(notes[0]))):
             continue
-        preparation = {"montage": "as-recorded"}
+        preparation: dict[str, Any] = {"montage": "as-recorded"}
         for name, words in FILTERS.items():
             stated = re.search(rf"; {words} at (\S+) Hz", note[1])
             preparation[name] = stated and ((options or {}).get(name) or float(stated[1]))
