@@ -8,6 +8,7 @@ from analysis.data.corpus import Interval
 from analysis.errors import InputError
 from analysis.readers.annotations.bids import parse_events
 from analysis.readers.annotations.chbmit import parse_summary
+from analysis.readers.annotations.form import side_text
 from analysis.readers.annotations.labels import (
     Annotation,
     SeizureLabels,
@@ -20,7 +21,7 @@ from analysis.readers.options import NONE
 from analysis.readers.recordings.choices import listed
 from analysis.readers.recordings.edf import Recording
 from analysis.readers.recordings.edf_header import Channel
-from analysis.readers.recordings.sources import ANNOTATIONS, EVENTS, SUMMARY, Sources, side_text
+from analysis.readers.recordings.sources import ANNOTATIONS, EVENTS, SUMMARY, Sources
 
 MAX_DAYS = 31
 

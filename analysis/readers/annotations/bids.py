@@ -3,11 +3,16 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from analysis.errors import InputError
+from analysis.readers.annotations.form import Entry, Form, Listing, Target, side_text
 from analysis.readers.annotations.labels import Annotation
+from analysis.readers.files.file import File
+from analysis.readers.options import Options
 
+_NAME = re.compile(r"(?:(.*)[_.-])?events\.[tc]sv")
 _TYPE_COLUMNS = ("eventType", "trial_type")
 _MISSING = ("", "n/a")
 _NUMBER = re.compile(r"[+-]?([0-9]{1,12}([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]{1,2})?")
@@ -96,3 +101,16 @@ def _seconds(cell: str, marks: set[str], column: str, place: str) -> float:
             "thousands. Write it with no thousands separator, or with a fourth decimal."
         )
     return float(cell.replace(",", "."))
+
+
+def _entries(files: Sequence[File], options: Options) -> Iterator[Entry]:
+    for file in files:
+        match = _NAME.fullmatch(file.path.name.lower())
+        yield Entry(file, (match and match[1]) or "", partial(_read, file))
+
+
+def _read(file: File, target: Target) -> Listing:
+    return Listing(parse_events(side_text(file), str(file.path)))
+
+
+FORM = Form("events", lambda file: bool(_NAME.fullmatch(file.path.name.lower())), _entries)

@@ -1,9 +1,14 @@
 """The ``chbNN-summary.txt`` files of the CHB-MIT Scalp EEG Database."""
 
 import re
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from analysis.errors import InputError
+from analysis.readers.annotations.form import Entry, Form, Listing, Target, side_text
 from analysis.readers.annotations.labels import Annotation
+from analysis.readers.files.file import File
+from analysis.readers.options import Options
 
 _FILE = re.compile(r"file name ?: ?(.+)", re.IGNORECASE)
 _COUNT = re.compile(r"number of seizures in file ?: ?(\d{1,6})", re.IGNORECASE)
@@ -59,3 +64,16 @@ def _seizures(lines: list[_Line]) -> list[Annotation]:
             f"{lines[0][0]}: the entry counts {counts[0]} seizures but times {len(seizures)}."
         )
     return seizures
+
+
+def _entries(files: Sequence[File], options: Options) -> Iterator[Entry]:
+    for file in files:
+        for name, seizures in parse_summary(side_text(file), str(file.path)).items():
+            yield Entry(file, name, partial(_read, seizures))
+
+
+def _read(seizures: list[Annotation], target: Target) -> Listing:
+    return Listing(seizures)
+
+
+FORM = Form("summary", lambda file: file.path.name.lower().endswith("summary.txt"), _entries)

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from analysis.errors import InputError
+from analysis.readers.annotations.form import side_text
 from analysis.readers.files.file import File
-from analysis.readers.recordings.sources import side_text
 
 LONGEST = 1000
 

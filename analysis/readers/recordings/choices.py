@@ -101,6 +101,7 @@ class Choices:
     ) -> dict[Recording, list[Interval]]:
         """The seizures of each recording that is to be imported."""
         found = {s.recording: s.seizures(labels, self.options.seizure_source) for s in sources}
+        self.notes += dict.fromkeys(note for each in sources for note in each.notes)
         stray = f"No recording goes with {listed(strays)}." if strays else ""
         if stray:
             self.notes.append(stray)

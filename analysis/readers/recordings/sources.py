@@ -2,33 +2,41 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.readers.annotations.bids import parse_events
-from analysis.readers.annotations.chbmit import parse_summary
+from analysis.readers.annotations.form import Entry, Target
+from analysis.readers.annotations.forms import FORMS, form_of
 from analysis.readers.annotations.labels import Annotation, Interval, SeizureLabels, is_background
-from analysis.readers.files.decoding import decode
 from analysis.readers.files.file import File
+from analysis.readers.options import Options
 from analysis.readers.recordings.edf import Recording
 from analysis.readers.recordings.names import named_subject
 
 ANNOTATIONS, EVENTS, SUMMARY = "annotations", "events", "summary"
 
-_SIDE_FILE_BYTES = 64 * 2**20
-_EVENTS_NAME = re.compile(r"(?:(.*)[_.-])?events\.[tc]sv")
 
-
-@dataclass
+@dataclass(eq=False)
 class Sources:
     """What is said about one recording."""
 
     recording: Recording
     side_files: dict[str, tuple[File, list[Annotation]]] = field(default_factory=dict)
+    used: set[PurePosixPath] = field(default_factory=set)
+    """The side files and their companions."""
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, kind: str, entry: Entry) -> None:
+        file = self.recording.file
+        target = Target(file.path, lambda: self.recording.duration, lambda: _time_of_day(file))
+        listing = entry.read(target)
+        self.side_files[kind] = (entry.file, listing.annotations)
+        self.used |= {each.path for each in (entry.file, *entry.companions)}
+        self.notes += listing.notes
 
     def annotations(self, only: str | None = None) -> dict[str, list[Annotation]]:
         """By source. ``only`` keeps to one."""
@@ -69,18 +77,40 @@ class Sources:
                 )
 
 
-def find_sources(recordings: Sequence[Recording], files: Sequence[File]) -> list[Sources]:
+def find_sources(
+    recordings: Sequence[Recording], files: Sequence[File], options: Options | None = None
+) -> list[Sources]:
     """Each recording with the side files that are its own. The nearest of a kind wins."""
+    options = options or Options()
     sources = [Sources(recording) for recording in recordings]
-    by_key: dict[tuple[str, str], list[Sources]] = defaultdict(list)
+    by_name: dict[str, list[Sources]] = defaultdict(list)
     for each in sources:
-        path = each.recording.file.path
-        by_key[SUMMARY, path.name.lower()].append(each)
-        for key in {"", path.stem.lower(), re.sub(r"_i?eeg$", "", path.stem.lower())}:
-            by_key[EVENTS, key].append(each)
+        for name in names_of(each.recording.file.path):
+            by_name[name].append(each)
+    forms = [(file, form) for file in files if (form := form_of(file))]
+    for form in FORMS:
+        claimed = [file for file, own in forms if own is form]
+        if claimed:
+            for each, entry in _match(form.entries(claimed, options), by_name).items():
+                each.add(form.kind, entry)
+    return sources
 
-    for file, kind, key, annotations in _claims(files):
-        reached = [each for each in by_key[kind, key] if _reaches(file, key, each.recording.file)]
+
+def is_side_file(file: File) -> bool:
+    return form_of(file) is not None
+
+
+def names_of(path: PurePosixPath) -> set[str]:
+    """What an entry may call the recording."""
+    stem = path.stem.lower()
+    return {"", path.name.lower(), stem, re.sub(r"_i?eeg$", "", stem)}
+
+
+def _match(entries: Iterable[Entry], by_name: dict[str, list[Sources]]) -> dict[Sources, Entry]:
+    matched: dict[Sources, Entry] = {}
+    for entry in entries:
+        file = entry.file
+        reached = [x for x in by_name[entry.recording] if _reaches(entry, x.recording.file)]
         nearest = max((_nearness(file, each.recording.file) for each in reached), default=None)
         reached = [each for each in reached if _nearness(file, each.recording.file) == nearest]
         if len(reached) > 1:
@@ -91,38 +121,22 @@ def find_sources(recordings: Sequence[Recording], files: Sequence[File]) -> list
             )
         for each in reached:
             own = each.recording.file
-            if kind in each.side_files:
-                rival = each.side_files[kind][0]
+            if each in matched:
+                rival = matched[each].file
                 if _nearness(rival, own) == _nearness(file, own):
                     raise InputError(
                         f"“{rival.path}” and “{file.path}” both describe “{own.path}”. Remove one."
                     )
                 if _nearness(rival, own) > _nearness(file, own):
                     continue
-            if annotations is None:
-                annotations = parse_events(side_text(file), str(file.path))
-            each.side_files[kind] = (file, annotations)
-    return sources
+            matched[each] = entry
+    return matched
 
 
-def is_side_file(file: File) -> bool:
-    name = file.path.name.lower()
-    return not file.hidden and bool(_EVENTS_NAME.fullmatch(name) or name.endswith("summary.txt"))
-
-
-def _claims(files: Sequence[File]) -> Iterator[tuple[File, str, str, list[Annotation] | None]]:
-    """Each name that a side file describes. An events file is parsed only if it finds its own."""
-    for file in filter(is_side_file, files):
-        if match := _EVENTS_NAME.fullmatch(file.path.name.lower()):
-            yield file, EVENTS, match[1] or "", None
-        else:
-            for name, seizures in parse_summary(side_text(file), str(file.path)).items():
-                yield file, SUMMARY, name, seizures
-
-
-def _reaches(side: File, key: str, recording: File) -> bool:
+def _reaches(entry: Entry, recording: File) -> bool:
     """A name like ``night1`` recurs between subjects, so it holds only in and below its folder."""
-    return side.path.parent in recording.path.parents or bool(named_subject(PurePosixPath(key)))
+    below = entry.file.path.parent in recording.path.parents
+    return below or entry.anywhere or bool(named_subject(PurePosixPath(entry.recording)))
 
 
 def _nearness(side: File, recording: File) -> tuple[int, int]:
@@ -130,14 +144,13 @@ def _nearness(side: File, recording: File) -> tuple[int, int]:
     return len(set(here) & set(there)), -len(set(here) ^ set(there))
 
 
-def side_text(file: File) -> str:
-    if file.size > _SIDE_FILE_BYTES:
-        raise InputError(f"“{file.path}” is too large for a list of events.")
-    data = file.read()
-    try:
-        return decode(data)
-    except InputError as error:
-        raise InputError(f"“{file.path}”: {error}") from error
+def _time_of_day(file: File) -> float | None:
+    """From an EDF or BDF header. It is read here so that no `Recording` holds it."""
+    if file.path.suffix.lower() not in (".edf", ".bdf"):
+        return None
+    with file.open() as stream:
+        match = re.fullmatch(rb"([ \d]\d)\D([ \d]\d)\D([ \d]\d)", stream.read(184)[176:])
+    return int(match[1]) * 3600.0 + int(match[2]) * 60 + int(match[3]) if match else None
 
 
 def _agree(one: list[Interval], other: list[Interval]) -> bool:
