@@ -141,8 +141,8 @@ def _parse(files: Sequence[File], choices: Choices) -> ParsedCorpus:
     names = identity.names(recordings)
     subjects = identity.subjects(names, choices, abouts)
 
-    sources = find_sources(recordings, files)
-    matched = {file.path for each in sources for file, _ in each.side_files.values()}
+    sources = find_sources(recordings, files, choices.options)
+    matched = {path for each in sources for path in each.used}
     strays = [str(file.path) for file in files if is_side_file(file) and file.path not in matched]
     seizures = choices.seizures(sources, choices.labels(sources), strays)
     prepared = prepare(list(seizures), choices)

@@ -62,8 +62,8 @@ def _parse(files: Sequence[File], choices: Choices, on_progress: Progress) -> Pa
     names = dict(zip(recordings, recording_names([x.file.path for x in recordings]), strict=True))
     subjects = dict(zip(recordings, choices.subjects(recordings), strict=True))
 
-    sources = find_sources(recordings, files)
-    matched = {file.path for each in sources for file, _ in each.side_files.values()}
+    sources = find_sources(recordings, files, choices.options)
+    matched = {path for each in sources for path in each.used}
     strays = [str(file.path) for file in files if is_side_file(file) and file.path not in matched]
     channels = {each: channel for each in recordings if (channel := each.channel(name))}
     sources = [each for each in sources if each.recording in channels]
