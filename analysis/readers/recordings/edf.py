@@ -1,6 +1,5 @@
 """An EDF, EDF+ or BDF recording, read in blocks of bounded size."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,15 +10,13 @@ import numpy as np
 from analysis.arrays import Array
 from analysis.data import electrodes
 from analysis.errors import InputError
+from analysis.readers.annotations.edf_plus import parse_record
 from analysis.readers.annotations.labels import Annotation
-from analysis.readers.files.decoding import decode_name
 from analysis.readers.files.file import File
 from analysis.readers.recordings.edf_header import Channel, read_header
 
 SUFFIXES = (".edf", ".bdf")
 BLOCK_BYTES = 2**22
-
-_TIMING = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?))?")
 
 
 @dataclass(frozen=True)
@@ -36,6 +33,7 @@ class Recording:
 
     def __init__(self, file: File, trust_size: bool = False) -> None:
         self.file = file
+        self._damaged_record = 0
         with file.open() as stream:
             try:
                 self.header = header = read_header(stream)
@@ -66,7 +64,11 @@ class Recording:
 
     @property
     def annotations(self) -> list[Annotation]:
-        return self._timeline[1]
+        """Damage to one is an error only here, as the signals can be read without them."""
+        annotations = self._timeline[1]
+        if self._damaged_record:
+            raise self._fault(f"an annotation in data record {self._damaged_record} is damaged.")
+        return annotations
 
     @cached_property
     def stretches(self) -> list[Stretch]:
@@ -176,16 +178,10 @@ class Recording:
             blocks = self._bytes(stream, range(start, spans[-1].stop), range(self.records))
             for record, row in enumerate(row.tobytes() for block in blocks for row in block):
                 data = b"\0".join(row[s.start - start : s.stop - start].strip(b"\0") for s in spans)
-                clock, found = None, []
-                for position, entry in enumerate(filter(None, data.split(b"\0"))):
-                    timing, *texts = entry.split(b"\x14")
-                    if not texts or not (match := _TIMING.fullmatch(timing)):
-                        raise self._fault(f"an annotation in data record {record + 1} is damaged.")
-                    onset, duration = float(match[1]), float(match[2] or 0)
-                    if position == 0 and not texts[0]:
-                        clock = onset
-                    found += [(onset, duration, decode_name(t)) for t in texts if t.strip()]
-                yield record, clock, found
+                notes = parse_record(data)
+                if notes.damaged:
+                    self._damaged_record = self._damaged_record or record + 1
+                yield record, notes.clock, notes.found
 
     def _fault(self, clause: str) -> InputError:
         return InputError(f"“{self.file.path}”: {clause}")
