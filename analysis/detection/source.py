@@ -2,26 +2,28 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 from typing import Self
 
 from analysis.data.corpus import Interval
 from analysis.errors import InputError
-from analysis.readers.annotations.bids import parse_events
-from analysis.readers.annotations.chbmit import parse_summary
-from analysis.readers.annotations.form import side_text
+from analysis.readers.annotations import bids, chbmit, tuh
+from analysis.readers.annotations.form import TRUST_ADVICE, Entry, side_text
+from analysis.readers.annotations.forms import form_of
 from analysis.readers.annotations.labels import (
     Annotation,
     SeizureLabels,
+    doubtful_labels,
     is_background,
-    is_doubtful,
-    is_seizure,
+    plain_labels,
 )
+from analysis.readers.annotations.unread import is_named_for_another
 from analysis.readers.files.file import File
-from analysis.readers.options import NONE
+from analysis.readers.options import NONE, Options
 from analysis.readers.recordings.choices import listed
 from analysis.readers.recordings.edf import Recording
 from analysis.readers.recordings.edf_header import Channel
-from analysis.readers.recordings.sources import ANNOTATIONS, EVENTS, SUMMARY, Sources
+from analysis.readers.recordings.sources import ANNOTATIONS, Sources, names_of
 
 MAX_DAYS = 31
 
@@ -68,12 +70,15 @@ def reference_of(
     try:
         sources, kind = Sources(recording), ANNOTATIONS
         if reference:
-            kind, events = _side_file(reference, recording.file.path.name)
-            sources.side_files[kind] = (reference, events)
+            kind, entry = _entry(reference, recording.file.path)
+            sources.add(kind, entry, Options())
         seizures = sources.seizures(labels, only=kind)
     except InputError as error:
-        field = error.field or ("reference" if reference else "file")
-        raise InputError(str(error), field) from error
+        if error.field == "seizure_labels":
+            raise
+        # A scan has none of the import's other options, so the way out is another file.
+        message = str(error).replace(TRUST_ADVICE, "Choose this recording's own list.")
+        raise InputError(message, "reference" if reference else "file") from error
     found = sources.annotations(kind).get(kind, [])
     if labels and (unknown := sorted(labels.labels - {each.label for each in found})):
         raise InputError(f"No annotation has the label {listed(unknown)}.", "seizure_labels")
@@ -86,16 +91,18 @@ def reference_of(
 
 def _doubts(found: list[Annotation], seizures: list[Interval] | None) -> list[str]:
     """Warnings of annotations that are not counted. They are stored, so they quote none."""
+    labels = {each.label for each in found}
+    plain, doubts = plain_labels(labels), doubtful_labels(labels)
     # A row of an events file has a label for each of its type columns.
     known = {
         (each.onset, each.place)
         for each in found
-        if is_seizure(each.label) or is_background(each.label)
+        if each.label in plain or is_background(each.label)
     }
     others = [
         each.label
         for each in found
-        if is_doubtful(each.label) or (each.onset, each.place) not in known
+        if each.label in doubts or (each.onset, each.place) not in known
     ]
     if seizures == [] and others:  # Every detection would count as a false alarm.
         raise InputError(
@@ -103,7 +110,7 @@ def _doubts(found: list[Annotation], seizures: list[Interval] | None) -> list[st
             f"reference has {listed(sorted(set(others)), 10)}.",
             "seizure_labels",
         )
-    if doubtful := sum(map(is_doubtful, others)):
+    if doubtful := sum(label in doubts for label in others):
         return [
             f"Annotations that speak of a seizure without plainly naming one ({doubtful:,}) "
             "are not in the reference. Give the seizure labels to count them."
@@ -128,11 +135,24 @@ def _channel(recording: Recording, name: str) -> Channel:
     raise InputError(f"{fault} The recording has: {names}.", "channel")
 
 
-def _side_file(file: File, recording: str) -> tuple[str, list[Annotation]]:
-    text = side_text(file)
-    if not re.search(r"^[ \t]*file name ?:", text, re.IGNORECASE | re.MULTILINE):
-        return EVENTS, parse_events(text, str(file.path))
-    seizures = parse_summary(text, str(file.path)).get(recording.lower())
-    if seizures is None:
-        raise InputError(f"“{file.path}” does not list “{recording}”.")
-    return SUMMARY, seizures
+def _entry(file: File, recording: PurePosixPath) -> tuple[str, Entry]:
+    """The reference's kind, and its entry for the recording. Either may have been renamed."""
+    form = form_of(file)
+    if form in (None, bids.FORM):
+        summary = re.search(r"^[ \t]*file name ?:", side_text(file), re.IGNORECASE | re.MULTILINE)
+        form = chbmit.FORM if summary else tuh.FORM if tuh.is_tuh(file) else bids.FORM
+    entries = list(form.entries([file], Options()))
+    names = names_of(recording) - {""}
+    if own := next((each for each in entries if each.recording in names), None):
+        return form.kind, own
+    # Otherwise it has to be a list for one recording, and not be named for another.
+    if len(entries) != 1 or entries[0].recording not in file.path.name.lower():
+        raise InputError(f"“{file.path}” does not list “{recording.name}”.")
+    theirs, ours = bids.entities(file.path.name), bids.entities(recording.name)
+    clash = any(ours.get(key, value) != value for key, value in theirs.items())
+    if clash or is_named_for_another(file.path.name, recording):
+        raise InputError(
+            f"“{file.path.name}” is named for another recording than “{recording.name}”. Choose "
+            "this recording's own list, or rename it if it is that."
+        )
+    return form.kind, entries[0]

@@ -10,6 +10,8 @@ from analysis.readers.files.decoding import decode
 from analysis.readers.files.file import File
 from analysis.readers.options import Options
 
+TRUST_ADVICE = "Correct that, or read such lists all the same."
+
 _SIDE_FILE_BYTES = 64 * 2**20
 
 
@@ -47,6 +49,8 @@ class Entry:
     """Further files that the entry accounts for, such as other experts' lists."""
     anywhere: bool = False
     """Whether the name is the corpus's own, and so holds outside the list's folder too."""
+    heirs: Callable[[PurePosixPath], bool] | None = None
+    """If no recording has the name: which of those below its folder take it all the same."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,13 @@ class Form:
     """Asked of every file, so look at the name before the content."""
     entries: Callable[[Sequence[File], Options], Iterable[Entry]]
     """From all the files that it claims."""
+
+
+def contradiction(fault: str, options: Options) -> str:
+    """Ask about a list that does not fit its recording, or give the note if the user answered."""
+    if not options.trust_lists:
+        raise InputError(f"{fault} {TRUST_ADVICE}", "trust_lists")
+    return f"{fault} It was read all the same."
 
 
 def side_bytes(file: File) -> bytes:

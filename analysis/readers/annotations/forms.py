@@ -1,12 +1,14 @@
 """The forms of seizure list that are read."""
 
-from analysis.readers.annotations import bids, chbmit
+from analysis.readers.annotations import bids, chbmit, tuh, wfdb
 from analysis.readers.annotations.form import Form
 from analysis.readers.files.file import File
 
 FORMS = (
     bids.FORM,
     chbmit.FORM,
+    wfdb.FORM,
+    tuh.FORM,
 )
 
 

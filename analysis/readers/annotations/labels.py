@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Self
 
@@ -17,9 +17,15 @@ _QUALIFIERS = {
     *("generalised", "generalized", "myoclonic", "of", "partial", "subclinical", "tonic"),
 }
 _SZCORE = re.compile(r"sz[_-](foc|gen|uo)([_-]\w+)*")
+_TUH = {"fnsz", "gnsz", "spsz", "cpsz", "absz", "tnsz", "cnsz", "tcsz", "atsz", "mysz"}
+_GLUED = re.compile(r"(seizure|seiz|sz|ictal|eeg)(onset|offset|start|begin|stop|end|off|on)\b")
+_EDGES = {"onset", "offset", "eec", "ueo"}  # Earliest EEG change, and unequivocal EEG onset.
+_OTHER_EDGES = re.compile(
+    r"\b(sleep|rem|stim\w*|photic|hv|dc|trial|cue|task|movement|recording|artifact|artefact)\b"
+)
 _HINT = re.compile(r"seiz|sz\b|\bsz|ictal|ictus|convuls")
 _DENIAL = re.compile(r"(no|non|pre|post|inter) ?(seizures?|seiz|sz|ictal)")
-_BACKGROUND = {"bckg", "background"}
+_BACKGROUND = {"bckg", "background", "impd"}  # The last is SeizeIT2's impedance check.
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,8 @@ class Annotation:
     text: str
     place: str
     """The file and the row or record, for messages."""
+    fault: str = ""
+    """Why its times are unusable, which matters only if it counts as a seizure."""
 
     @property
     def label(self) -> str:
@@ -58,11 +66,13 @@ class SeizureLabels:
 
     @classmethod
     def recognised(cls, annotations: Iterable[Annotation]) -> Self:
-        return cls(frozenset(filter(is_seizure, {each.label for each in annotations})))
+        return cls(frozenset(plain_labels({each.label for each in annotations})))
 
     def seizures(self, annotations: Iterable[Annotation]) -> list[Interval]:
         """In order, with those that touch or overlap joined."""
         marks = [each for each in annotations if each.label in self.labels]
+        if faulty := next((each for each in marks if each.fault), None):
+            raise InputError(f"{faulty.place}: {faulty.fault}")
         marks.sort(key=lambda mark: (mark.onset, not self._is_end(mark)))
         paired = any(map(self._is_end, marks))
         intervals: list[Interval] = []
@@ -95,13 +105,39 @@ def is_seizure(label: str) -> bool:
     """Whether the label plainly names one. ``possible seizure`` and ``seizure?`` do not."""
     words = set(_words(label))
     plain = bool(words & _SEIZURE) and words <= _SEIZURE | _QUALIFIERS | _STARTS | _ENDS
-    return plain or bool(_SZCORE.fullmatch(label))
+    return plain or label in _TUH or bool(_SZCORE.fullmatch(label))
 
 
 def is_doubtful(label: str) -> bool:
     """Whether the label speaks of a seizure without plainly naming or denying one."""
     rest = _DENIAL.sub("", " ".join(_words(label)))
     return bool(_HINT.search(rest)) and not is_seizure(label)
+
+
+def plain_labels(labels: Collection[str]) -> set[str]:
+    """Those that name a seizure, and a bare ``onset`` and ``offset`` if there are both."""
+    onsets, offsets = _bare(labels, {"onset"}), _bare(labels, {"offset"})
+    return set(filter(is_seizure, labels)) | (onsets | offsets if onsets and offsets else set())
+
+
+def doubtful_labels(labels: Collection[str]) -> set[str]:
+    """Those that may mark a seizure or its edge, such as a bare ``start`` with an ``end``."""
+    starts, ends = _bare(labels, _STARTS), _bare(labels, _ENDS)
+    edges = {
+        label
+        for label in labels
+        if _EDGES.intersection(words := _words(label))
+        and not _OTHER_EDGES.search(" ".join(words))
+        and not _DENIAL.search(" ".join(words))
+    }
+    pairs = starts | ends if starts and ends else set()
+    return (set(filter(is_doubtful, labels)) | edges | pairs) - plain_labels(labels)
+
+
+def _bare(labels: Collection[str], edge: set[str]) -> set[str]:
+    """Those that name such an edge, and not what it is the edge of."""
+    words = {label: set(_words(label)) - _QUALIFIERS for label in labels}
+    return {label for label, own in words.items() if own and own <= edge}
 
 
 def is_background(label: str) -> bool:
@@ -114,7 +150,8 @@ def _label(text: str) -> str:
 
 
 def _words(label: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|\?", label)
+    label = re.sub(r"(?<![a-z])(on|off)[ _-]set", r"\1set", label)
+    return _GLUED.sub(r"\1 \2", " ".join(re.findall(r"[^\W\d_]+|\?", label))).split()
 
 
 def _joined(intervals: list[Interval]) -> list[Interval]:

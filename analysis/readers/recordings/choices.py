@@ -8,16 +8,16 @@ from analysis.errors import InputError
 from analysis.readers.annotations.labels import (
     Interval,
     SeizureLabels,
+    doubtful_labels,
     is_background,
-    is_doubtful,
-    is_seizure,
+    plain_labels,
 )
 from analysis.readers.options import NONE, Options
 from analysis.readers.parsed import Setting
 from analysis.readers.recordings.edf import Recording
 from analysis.readers.recordings.names import folder_subjects, named_subject
 from analysis.readers.recordings.options import RecordingOptions, SubjectsFrom, Unmarked
-from analysis.readers.recordings.sources import Sources
+from analysis.readers.recordings.sources import ANNOTATIONS, Sources
 
 MAX_LABELS = 200
 
@@ -60,7 +60,7 @@ class Choices:
 
     def labels(self, sources: Sequence[Sources]) -> SeizureLabels:
         options = self.options
-        kinds = sorted({kind for each in sources for kind in each.annotations()})
+        kinds = sorted({kind for each in sources for kind in each.kinds()})
         self.settings["seizure_source"] = Setting(options.seizure_source, kinds)
         found = Counter(
             annotation.label
@@ -68,9 +68,9 @@ class Choices:
             for annotations in each.annotations(options.seizure_source).values()
             for annotation in annotations
         )
-        offered = sorted(found, key=lambda x: (not is_seizure(x), not is_doubtful(x), -found[x], x))
-        plain = sorted(filter(is_seizure, found))
-        text = options.seizure_labels or ", ".join(plain)
+        plain, doubts = plain_labels(found), doubtful_labels(found)
+        offered = sorted(found, key=lambda x: (x not in plain, x not in doubts, -found[x], x))
+        text = options.seizure_labels or ", ".join(sorted(plain))
         choices = dict.fromkeys(filter(None, [text, *offered[:MAX_LABELS], NONE]))
         self.settings["seizure_labels"] = Setting(text or None, list(choices))
 
@@ -80,9 +80,9 @@ class Choices:
         if unknown := sorted(chosen.labels - set(found)):
             fault = f"No annotation reads {listed(unknown)}."
         elif not options.seizure_labels:
-            if doubtful := list(filter(is_doubtful, others)):
+            if doubtful := [x for x in others if x in doubts]:
                 fault = f"{listed(doubtful)} may or may not mark a seizure."
-            elif others and not plain and not options.unmarked:
+            elif others and not plain and (not options.unmarked or self._in_lists(sources, others)):
                 fault = "No annotation plainly marks a seizure."
         if fault:
             raise InputError(
@@ -96,12 +96,29 @@ class Choices:
             self.notes.append(f"Not counted as seizures: {listed(others, 10)}.")
         return chosen
 
+    def _in_lists(self, sources: Sequence[Sources], labels: Sequence[str]) -> bool:
+        """Whether a side file has one, for which the choice about unmarked ones is no answer."""
+        wanted = set(labels)
+        return any(
+            annotation.label in wanted
+            for each in sources
+            for kind, annotations in each.annotations(self.options.seizure_source).items()
+            if kind != ANNOTATIONS
+            for annotation in annotations
+        )
+
     def seizures(
         self, sources: Sequence[Sources], labels: SeizureLabels, strays: Sequence[str]
     ) -> dict[Recording, list[Interval]]:
         """The seizures of each recording that is to be imported."""
         found = {s.recording: s.seizures(labels, self.options.seizure_source) for s in sources}
-        self.notes += dict.fromkeys(note for each in sources for note in each.notes)
+        self.notes += dict.fromkeys(
+            note
+            for each in sources
+            for kind, notes in each.notes.items()
+            if self.options.seizure_source in (None, kind)
+            for note in notes
+        )
         stray = f"No recording goes with {listed(strays)}." if strays else ""
         if stray:
             self.notes.append(stray)
@@ -109,6 +126,7 @@ class Choices:
             self.notes.append(f"No seizure is listed for {paths_of(free)}.")
         if unmarked := [recording for recording, seizures in found.items() if seizures is None]:
             paths = paths_of(unmarked)
+            self._check_unread([each for each in sources if found[each.recording] is None])
             if self.options.unmarked is None:
                 raise InputError(
                     f"Nothing gives the seizure times of {paths}. Add an events.tsv or a summary, "
@@ -122,6 +140,22 @@ class Choices:
                 raise InputError("No recording has seizure times, so none is left.", "unmarked")
             self.notes.append(f"Skipped for having no seizure times: {paths}.")
         return {recording: times for recording, times in found.items() if times is not None}
+
+    def _check_unread(self, unmarked: Sequence[Sources]) -> None:
+        """A recording whose list was not understood is not thereby free of seizures."""
+        if not (doubted := [each for each in unmarked if each.unread]):
+            return
+        files = listed(list(dict.fromkeys(str(x.path) for each in doubted for x in each.unread)))
+        if self.options.unmarked == "skip":
+            self.notes.append(f"Not read, though they may list seizures: {files}.")
+            return
+        self.settings["unmarked"] = Setting(None, ["skip"])
+        raise InputError(
+            f"{files} may list the seizures of {paths_of(x.recording for x in doubted)}, but could "
+            "not be read as that. Give the times in an events.tsv named after each recording, or "
+            "skip such recordings. If no seizures are listed there, leave those files out.",
+            "unmarked",
+        )
 
     def subjects(self, recordings: Sequence[Recording]) -> list[str]:
         paths = [each.file.path for each in recordings]

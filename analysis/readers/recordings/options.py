@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-SeizureSource = Literal["annotations", "events", "summary"]
+SeizureSource = Literal["annotations", "events", "summary", "wfdb", "tuh"]
 Unmarked = Literal["skip", "background"]
 SubjectsFrom = Literal["names", "folders", "nowhere"]
 
@@ -39,7 +39,7 @@ class RecordingOptions(BaseModel):
     seizure_source: SeizureSource | None = Field(
         None,
         title="Seizure times from",
-        description="Only EDF+ annotations, BIDS events files or a CHB-MIT summary.",
+        description="Only the recordings' own annotations, or only one form of seizure list.",
     )
     unmarked: Unmarked | None = Field(
         None,
@@ -53,6 +53,11 @@ class RecordingOptions(BaseModel):
         False,
         title="Skip recordings that lack channels",
         description="Instead of stopping, or of keeping only the channels that all have.",
+    )
+    trust_lists: bool = Field(
+        False,
+        title="Read lists that contradict their recordings",
+        description="Take a seizure list's times even if it gives another length or name.",
     )
     trust_size: bool = Field(
         False,

@@ -3,21 +3,25 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.readers.annotations.form import Entry, Target
+from analysis.readers.annotations.form import Entry, Target, contradiction
 from analysis.readers.annotations.forms import FORMS, form_of
 from analysis.readers.annotations.labels import Annotation, Interval, SeizureLabels, is_background
+from analysis.readers.annotations.unread import find_unread
 from analysis.readers.files.file import File
 from analysis.readers.options import Options
 from analysis.readers.recordings.edf import Recording
 from analysis.readers.recordings.names import named_subject
 
 ANNOTATIONS, EVENTS, SUMMARY = "annotations", "events", "summary"
+
+_SLACK_SECONDS = 2.0  # Lists round a length, and writers fill up the last data record.
 
 
 @dataclass(eq=False)
@@ -28,21 +32,45 @@ class Sources:
     side_files: dict[str, tuple[File, list[Annotation]]] = field(default_factory=dict)
     used: set[PurePosixPath] = field(default_factory=set)
     """The side files and their companions."""
-    notes: list[str] = field(default_factory=list)
+    notes: dict[str, list[str]] = field(default_factory=dict)
+    """By source."""
+    unread: list[File] = field(default_factory=list)
+    """If it has no side file: those that look like its annotations."""
 
-    def add(self, kind: str, entry: Entry) -> None:
-        file = self.recording.file
-        target = Target(file.path, lambda: self.recording.duration, lambda: _time_of_day(file))
+    def add(self, kind: str, entry: Entry, options: Options) -> None:
+        recording, file = self.recording, self.recording.file
+        target = Target(file.path, lambda: recording.duration, lambda: _time_of_day(file))
         listing = entry.read(target)
-        self.side_files[kind] = (entry.file, listing.annotations)
+        notes = list(listing.notes)
+        stated = listing.seconds
+        if stated and recording.intact and abs(stated - recording.duration) > _SLACK_SECONDS:
+            fault = (
+                f"“{entry.file.path}” describes a recording of {stated:g} s, but “{file.path}” "
+                f"lasts {recording.duration:g} s."
+            )
+            notes.append(contradiction(fault, options))
+        if entry.heirs and entry.heirs(file.path) and entry.recording not in names_of(file.path):
+            notes.append(f"“{entry.file.path}” holds for each recording that inherits it in BIDS.")
+        self.side_files[kind], self.notes[kind] = (entry.file, listing.annotations), notes
         self.used |= {each.path for each in (entry.file, *entry.companions)}
-        self.notes += listing.notes
+
+    def kinds(self) -> set[str]:
+        """The sources that could be chosen. Damaged annotations are none."""
+        with suppress(InputError):
+            return set(self.annotations())
+        return set(self.side_files)
 
     def annotations(self, only: str | None = None) -> dict[str, list[Annotation]]:
         """By source. ``only`` keeps to one."""
         found = {kind: each for kind, (_, each) in self.side_files.items() if only in (None, kind)}
-        if only in (None, ANNOTATIONS) and self.recording.annotations:
-            found[ANNOTATIONS] = self.recording.annotations
+        try:
+            if only in (None, ANNOTATIONS) and self.recording.annotations:
+                found[ANNOTATIONS] = self.recording.annotations
+        except InputError as error:
+            if not found:
+                raise
+            advice = f"Choose “{next(iter(found))}” as the only source of seizure times."
+            raise InputError(f"{error} {advice}", "seizure_source") from error
         return found
 
     def seizures(
@@ -90,10 +118,29 @@ def find_sources(
     forms = [(file, form) for file in files if (form := form_of(file))]
     for form in FORMS:
         claimed = [file for file, own in forms if own is form]
-        if claimed:
-            for each, entry in _match(form.entries(claimed, options), by_name).items():
-                each.add(form.kind, entry)
+        # A fault in a source that the user has ruled out is no reason to stop.
+        ruled_out = options.seizure_source not in (None, form.kind)
+        with suppress(InputError) if ruled_out else nullcontext():
+            entries = form.entries(claimed, options) if claimed else ()
+            for each, entry in _match(entries, by_name).items():
+                each.add(form.kind, entry, options)
+
+    # A recording with no signals is a list of annotations.
+    paths = [each.file.path for each in recordings if each.channels]
+    read = set(paths).union(*(each.used for each in sources))
+    unread = find_unread(
+        paths,
+        [each.recording.file.path for each in sources if not each.side_files],
+        [file for file in files if file.path not in read and not is_other_signal(file.path)],
+    )
+    for each in sources:
+        each.unread = unread.get(each.recording.file.path, [])
     return sources
+
+
+def is_other_signal(path: PurePosixPath) -> bool:
+    """Whether its BIDS name says that it holds no EEG, as SeizeIT2's ``_ecg.edf`` does."""
+    return bool(re.fullmatch(r"sub-.+_(ecg|ekg|emg|eog|mov|motion|acc|physio)", path.stem.lower()))
 
 
 def is_side_file(file: File) -> bool:
@@ -108,9 +155,17 @@ def names_of(path: PurePosixPath) -> set[str]:
 
 def _match(entries: Iterable[Entry], by_name: dict[str, list[Sources]]) -> dict[Sources, Entry]:
     matched: dict[Sources, Entry] = {}
+    inherited: dict[Sources, Entry] = {}
     for entry in entries:
         file = entry.file
         reached = [x for x in by_name[entry.recording] if _reaches(entry, x.recording.file)]
+        if entry.heirs and not reached:
+            for each in by_name[""]:
+                own = each.recording.file
+                if file.path.parent in own.path.parents and entry.heirs(own.path):
+                    rival = inherited.setdefault(each, entry).file
+                    if _nearness(file, own) > _nearness(rival, own):
+                        inherited[each] = entry
         nearest = max((_nearness(file, each.recording.file) for each in reached), default=None)
         reached = [each for each in reached if _nearness(file, each.recording.file) == nearest]
         if len(reached) > 1:
@@ -130,7 +185,7 @@ def _match(entries: Iterable[Entry], by_name: dict[str, list[Sources]]) -> dict[
                 if _nearness(rival, own) > _nearness(file, own):
                     continue
             matched[each] = entry
-    return matched
+    return inherited | matched
 
 
 def _reaches(entry: Entry, recording: File) -> bool:
