@@ -20,7 +20,7 @@ from analysis.readers.recordings.edf import SUFFIXES, Recording
 from analysis.readers.recordings.edf_header import MICROVOLTS, Channel
 from analysis.readers.recordings.filters import Conditioner
 from analysis.readers.recordings.names import recording_names
-from analysis.readers.recordings.sources import find_sources, is_side_file
+from analysis.readers.recordings.sources import find_sources, is_other_signal, is_side_file
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ def open_recordings(files: Sequence[File], options: Options) -> list[Recording]:
     ordered = sorted(filter(is_recording, files), key=lambda file: natural_key(str(file.path)))
     if not ordered:
         raise InputError("There are no EDF or BDF files.")
+    ordered = [file for file in ordered if not is_other_signal(file.path)] or ordered
     return [Recording(file, options.trust_size) for file in ordered]
 
 
