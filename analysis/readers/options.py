@@ -9,6 +9,7 @@ from analysis.readers.recordings.options import RecordingOptions
 from analysis.readers.tables.options import TableOptions
 
 Layout = Literal["folders", "table", "matrix", "recordings", "continuous"]
+ClassesFrom = Literal["folders", "parts", "outer", "inner", "names"]
 
 NONE = "(none)"
 """Chosen for a column or variable, it says that there is no such thing."""
@@ -41,5 +42,13 @@ class Options(RecordingOptions, TableOptions):
         None, title="Signals", description="The variable of a MAT or NPZ file with the samples."
     )
     segments_in: Literal["rows", "columns"] | None = Field(
-        None, title="Segments in", description="Of a matrix that is square."
+        None,
+        title="Segments in",
+        description="Of a square matrix, or of a table that looks like channels.",
+    )
+    classes_from: ClassesFrom | None = Field(
+        None,
+        title="Classes from",
+        description="The folders as they are, their numbered parts joined, the outer or the inner "
+        "of two levels, or the files' names.",
     )

@@ -4,24 +4,51 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from typing import get_args
 
 from analysis.errors import InputError
 from analysis.readers.files import limits
 from analysis.readers.files.file import File, Folders
-from analysis.readers.folders import bonn
+from analysis.readers.folders import bonn, classes, clips, counting_header
 from analysis.readers.folders.segments import FORMATS, Segment, parse_segment, stack
-from analysis.readers.options import Options
+from analysis.readers.options import ClassesFrom, Options
 from analysis.readers.parsed import Parsed, Progress, Setting
 
 
 def parse(files: Sequence[File], options: Options, on_progress: Progress) -> Parsed:
-    segments, ignored = read_segments(files, options, on_progress)
+    labelled = [file for file in files if options.classes_from or not classes.is_unlabelled(file)]
+    if clips.outnumber_segments(labelled):
+        segments, notes, settings = clips.read(labelled, options, on_progress)
+    else:
+        segments, notes = counting_header.dropped(
+            read_segments(labelled, options, on_progress)[0], options
+        )
+        settings = {}
+        if channel := next((each.channel for each in segments if each.channel), None):
+            settings["channel"] = channel
+            notes.append(f"Of each file, channel “{channel.value}” is read.")
+    if unlabelled := len(files) - len(labelled):
+        notes.append(f"Test clips, which have no class and are left out: {unlabelled:,}.")
+    ignored = sorted({str(x.path) for x in files} - {str(x.file.path) for x in segments})
     files, rows = [each.file for each in segments], [each.samples for each in segments]
     sets = bonn.labels_of(segments)
-    labels = sets or labels_of(files)
+    found = classes.Classes(sets) if sets else classes.of(files, options)
+    rate = _shared_rate(segments, notes)
     signals = stack(rows, [str(file.path) for file in files], options)
-    parsed = Parsed(signals, labels, names_of(files, labels), ignored=ignored)
+    parsed = Parsed(
+        signals,
+        found.labels,
+        names_of(files, found.labels),
+        found.subjects,
+        sampling_rate=rate,
+        ignored=ignored,
+        notes=notes + found.notes,
+        settings=settings,
+    )
+    if found.notes or options.classes_from:
+        parsed.settings["classes_from"] = Setting(options.classes_from, get_args(ClassesFrom))
+    if options.header_row is not None:
+        parsed.settings["header_row"] = Setting(options.header_row)
     if cut := sum(len(row) > signals.shape[1] for row in rows):
         parsed.notes.append(f"{cut:,} of the segments were trimmed to {signals.shape[1]} samples.")
         parsed.settings["trim"] = Setting(True)
@@ -87,47 +114,45 @@ def read_segments(
 
 
 def labels_of(files: Sequence[File]) -> list[str]:
-    """Each file's class: its folder, once the wrappers that all files share are skipped."""
-    # Unpacking `ictal.zip` often gives `ictal/ictal/`.
-    places = [tuple(name for name, _ in groupby(file.folders)) for file in files]
-    wrappers = _count_wrappers(set(places))
-    for file, place in zip(files, places, strict=True):
-        if len(place) == wrappers:
-            raise InputError(f"“{file.path}” is in no class folder. Move it into one.")
-        if len(place) > wrappers + 1:
-            raise InputError(
-                f"The class of “{file.path}” could be “{place[wrappers]}” or “{place[-1]}”. "
-                "Put each segment directly in its class's folder."
-            )
-    return [place[-1].strip() or place[-1] for place in places]
+    """Each file's class, where no option is needed to tell it."""
+    return classes.of(files, Options()).labels
 
 
 def names_of(files: Sequence[File], labels: Sequence[str]) -> list[str]:
-    """Each file's stem, with its class in front where another file has the same stem."""
+    """Each file's stem. Where stems repeat, its class or else its folders go in front."""
     stems = Counter(file.path.stem for file in files)
+    short = [
+        file.path.stem if stems[file.path.stem] == 1 else f"{label}/{file.path.stem}"
+        for file, label in zip(files, labels, strict=True)
+    ]
+    counts = Counter(short)
     named: dict[str, File] = {}
-    for file, label in zip(files, labels, strict=True):
-        stem = file.path.stem
-        name = stem if stems[stem] == 1 else f"{label}/{stem}"
+    for file, usual in zip(files, short, strict=True):
+        name = usual if counts[usual] == 1 else str(file.path.with_suffix(""))
         if name in named:
             raise InputError(
-                f"“{named[name].path}” and “{file.path}” would both be segment “{name}”. "
+                f"“{named[name].path}” and “{file.path}” would both be segment “{usual}”. "
                 "Remove or rename one."
             )
         named[name] = file
     return list(named)
 
 
+def _shared_rate(segments: Sequence[Segment], notes: list[str]) -> float | None:
+    rates = {each.rate: each.file.path for each in segments if each.rate}
+    if not rates:
+        return None
+    if max(rates) > min(rates) * 1.001:
+        found = ", ".join(f"{rate:g} Hz in “{path}”" for rate, path in list(rates.items())[:5])
+        raise InputError(f"The sampling rates differ: {found}. Import those files separately.")
+    [(rate, count)] = Counter(each.rate for each in segments if each.rate).most_common(1)
+    if count < len(segments):
+        notes.append(f"{count:,} of {len(segments):,} files give {rate:g} Hz, taken for all.")
+    return rate
+
+
 def _folders_above(files: Sequence[File]) -> set[Folders]:
     return {file.folders[:i] for file in files for i in range(len(file.folders))}
-
-
-def _count_wrappers(places: set[Folders]) -> int:
-    """How many leading folders all places share, leaving the last for a lone class."""
-    depth = 0
-    while len({place[: depth + 1] for place in places}) == 1 and max(map(len, places)) > depth + 1:
-        depth += 1
-    return depth
 
 
 def _has_segment_format(file: File) -> bool:

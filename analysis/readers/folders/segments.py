@@ -10,7 +10,7 @@ from analysis.arrays import Array
 from analysis.errors import InputError
 from analysis.readers.files import limits
 from analysis.readers.files.file import File
-from analysis.readers.folders import text
+from analysis.readers.folders import channels, text
 from analysis.readers.matrices import mat, npy
 from analysis.readers.options import Options
 from analysis.readers.parsed import Question, Setting
@@ -28,6 +28,9 @@ _WHOLE = [
 class Segment:
     file: File
     samples: Array
+    rate: float | None = None
+    channel: Setting | None = None
+    """Which one was taken, of a file with several."""
 
 
 def parse_segment(file: File, data: bytes, options: Options) -> Segment:
@@ -35,10 +38,13 @@ def parse_segment(file: File, data: bytes, options: Options) -> Segment:
     suffix = file.path.suffix.lower()
     try:
         if suffix in TEXT_FORMATS:
-            array = text.parse(data, options)
+            return Segment(file, narrow(_signal(text.parse(data, options))))
+        if suffix == ".mat":
+            clip = mat.clip(data, options.variable)
         else:
-            array = mat.parse(data, options.variable) if suffix == ".mat" else npy.parse(data)
-        return Segment(file, narrow(_signal(array)))
+            clip = mat.Clip(npy.parse(data), None, [])
+        array, channel = channels.choose(clip.samples, clip.channels, options.channel)
+        return Segment(file, narrow(_signal(array)), clip.rate, channel)
     except InputError as error:
         error.args = (f"“{file.path}”: {error}",)
         raise

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.arrays import Array
-from analysis.data.dataset import check_sampling_rate
 from analysis.errors import InputError
 from analysis.readers.files import limits
 from analysis.readers.files.decoding import decode_name
 from analysis.readers.files.file import File
+from analysis.readers.folders.classes import is_contest_clip
 from analysis.readers.folders.segments import narrow
+from analysis.readers.matrices import rates
 from analysis.readers.matrices.variables import FORMATS, Variables, variables
 from analysis.readers.options import NONE, Options
 from analysis.readers.parsed import Parsed, Progress, Question, Setting
+from analysis.readers.tables import moments
 
 USUAL_NAMES = {
     "variable": ("signals", "x", "data", "eeg", "segments"),
@@ -22,13 +24,12 @@ USUAL_NAMES = {
     "subject": ("subjects", "subject", "subject_id", "subject_ids", "patients", "patient"),
     "recording": ("recordings", "recording", "groups", "group", "sessions", "session"),
 }
-RATE_NAMES = ("sampling_rate", "sample_rate", "fs", "sfreq", "srate")
 
 
 def claims(file: File) -> bool:
     """Whether a MAT or NPY file holds a matrix, and so more than one segment."""
     try:
-        return any(map(_is_matrix, variables([file]).values()))
+        return not is_contest_clip(file) and any(map(_is_matrix, variables([file]).values()))
     except InputError:
         return False
 
@@ -49,6 +50,13 @@ def parse(files: Sequence[File], options: Options, on_progress: Progress) -> Par
 
 
 def _parse(found: Variables, options: Options) -> Parsed:
+    one_hot = {
+        name: np.asarray(value).argmax(axis=int(len(value) >= value.shape[1]))
+        for name, value in found.items()
+        if name.casefold() in USUAL_NAMES["label"] or name == options.label
+        if isinstance(value, np.ndarray) and _is_one_hot(value)
+    }
+    found = found | one_hot
     matrices = [name for name, value in found.items() if _is_matrix(value)]
     if not matrices:
         raise InputError("there is no matrix of numbers, with a segment in each row or column.")
@@ -88,9 +96,16 @@ def _parse(found: Variables, options: Options) -> Parsed:
         row, column = np.unravel_index(finite.argmin(), finite.shape)
         raise InputError(f"sample {column + 1} of segment {row + 1} is {signals[row, column]}.")
 
-    rate = _rate(found)
+    rate = rates.of(found)
+    notes = moments.check_values(signals, columns["label"], options)
+    if chosen["label"] in one_hot:
+        notes.append(f"“{chosen['label']}” is one-hot: a class is the place of the 1, from 0.")
     taken = {*chosen.values(), settings["variable"].value}
-    unused = [name for name in found if name not in taken and name.casefold() not in RATE_NAMES]
+    unused = [name for name in found if name not in taken and name not in rates.names(found)]
+    if unused:
+        notes.append(f"These variables are not used: {', '.join(unused)}.")
+    if options.segments_in:
+        settings.setdefault("segments_in", Setting(options.segments_in, ("rows", "columns")))
     return Parsed(
         narrow(signals),
         columns["label"],
@@ -98,13 +113,20 @@ def _parse(found: Variables, options: Options) -> Parsed:
         columns.get("subject"),
         columns.get("recording"),
         rate,
-        notes=[f"These variables are not used: {', '.join(unused)}."] if unused else [],
+        notes=notes,
         settings=settings,
     )
 
 
 def _is_matrix(value: Array | InputError) -> bool:
     return isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and value.squeeze().ndim == 2
+
+
+def _is_one_hot(value: Array) -> bool:
+    if value.ndim != 2 or min(value.shape) < 2 or value.dtype.kind not in "biuf":
+        return False
+    sums = value.sum(axis=int(len(value) >= value.shape[1]))
+    return bool(np.isin(value, (0, 1)).all() and (sums == 1).all())
 
 
 def _choose(part: str, names: list[str], options: Options) -> str | None:
@@ -145,17 +167,3 @@ def _texts(found: Variables, name: str) -> list[str]:
             entry = "" if np.isnan(entry) else int(entry) if entry.is_integer() else entry
         texts.append((decode_name(entry) if isinstance(entry, bytes) else str(entry)).strip())
     return texts
-
-
-def _rate(found: Variables) -> float | None:
-    rates = set()
-    for name in (name for name in found if name.casefold() in RATE_NAMES):
-        value = _value(found, name)
-        if value.dtype.kind not in "iuf" or len(np.unique(value)) != 1:
-            raise InputError(f"“{name}” is not one number, as a sampling rate must be.")
-        rates.add(float(str(value.ravel()[0])))  # By text, so that a single 173.61 stays that.
-    if len(rates) > 1:
-        raise InputError(f"it gives different sampling rates: {sorted(rates)}.")
-    for rate in rates:
-        check_sampling_rate(rate)
-    return next(iter(rates), None)

@@ -13,13 +13,14 @@ _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
 _NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
 _NUMERIC_CLASSES = range(6, 16)
-_CELL, _TEXT = 1, 4
+_CELL, _STRUCT, _TEXT = 1, 2, 4
+_DEEPEST = 3
 _TEXT_TYPES = {1, 2, 4, 16, 17, 18}
 _COMPLEX = 0x800
 
 
 def check(data: bytes, max_bytes: int) -> set[int]:
-    """The positions of the cell and text variables that are not safe to load.
+    """The positions of the cell, struct and text variables that are not safe to load.
 
     Raises `ValueError`, `struct.error` or `zlib.error` if the file as a whole is not.
     """
@@ -42,11 +43,11 @@ def check(data: bytes, max_bytes: int) -> set[int]:
     return unsafe
 
 
-def _check_matrix(body: bytes, order: str, in_cell: bool = False) -> None:
-    """Other kinds of variable are never loaded, unless they lie in a cell."""
+def _check_matrix(body: bytes, order: str, in_cell: bool = False, depth: int = 0) -> None:
+    """Other kinds of variable are never loaded, unless they lie in a cell or a struct."""
     _, flag_bytes, flags = struct.unpack_from(order + "3I", body)
     kind = flags & 0xFF
-    if kind not in (_CELL, _TEXT, *_NUMERIC_CLASSES) and not in_cell:
+    if kind not in (_CELL, _STRUCT, _TEXT, *_NUMERIC_CLASSES) and not depth:
         return
     # Flags, shape and name come first, then the real and any imaginary part, or the cells.
     _, (_, shape), _, *parts = _elements(body, order)
@@ -56,6 +57,11 @@ def _check_matrix(body: bytes, order: str, in_cell: bool = False) -> None:
     size = math.prod(dimensions)
     if kind == _CELL and not in_cell:
         types, expected = {_MATRIX}, size
+    elif kind == _STRUCT and not in_cell and depth < _DEEPEST and size == 1:
+        (_, width), (_, names), *parts = parts  # The fields' names are padded to one width.
+        if len(width) != 4 or (step := struct.unpack(order + "i", width)[0]) < 1:
+            raise ValueError("a struct's fields have no names")
+        types, expected = {_MATRIX}, len(names) // step
     elif kind == _TEXT and size <= len(body):
         types, expected = _TEXT_TYPES, 1
     elif kind in _NUMERIC_CLASSES:
@@ -64,9 +70,9 @@ def _check_matrix(body: bytes, order: str, in_cell: bool = False) -> None:
         raise ValueError("a cell holds something other than numbers or text")
     if flag_bytes != 8 or len(parts) != expected or any(each not in types for each, _ in parts):
         raise ValueError("an array is malformed")
-    for _, cell in parts if kind == _CELL else ():
+    for _, cell in parts if kind in (_CELL, _STRUCT) else ():
         if cell:
-            _check_matrix(cell, order, in_cell=True)
+            _check_matrix(cell, order, kind == _CELL, depth + 1)
 
 
 def _elements(data: bytes, order: str) -> Iterator[tuple[int, bytes]]:

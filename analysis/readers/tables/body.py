@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from analysis.arrays import Array
 from analysis.errors import InputError
 from analysis.readers.files import limits
 from analysis.readers.folders.segments import narrow
+from analysis.readers.tables import one_hot
 from analysis.readers.tables.cells import Numbers, as_name, is_missing, is_number
 from analysis.readers.tables.columns import Columns
 from analysis.readers.tables.rows import UNIT, Row
@@ -59,9 +61,14 @@ class Body:
             self._check(row, len(Row(0, text, separator).cells()) == len(names) - before - after)
             cells |= among
             text = separator.join(among[i] for i in samples)
+        if classes := self.columns.one_hot:
+            if (marked := one_hot.marked(cells, classes)) is None:
+                listed = ", ".join(f"“{names[i]}”" for i in classes)
+                raise InputError(f"row {row.number} must have one 1, and else 0, in {listed}.")
+            self.texts.setdefault("label", []).append(classes[marked])
         for role, column in self.columns.roles.items():
-            name = as_name(cells[column].strip())
-            if not name or is_missing(name):
+            name, missing = _name(cells[column])
+            if missing:
                 if role in ("label", "id") and name not in ("-", "–"):
                     raise InputError(
                         f"row {row.number}, column “{names[column]}” gives no {role}"
@@ -77,7 +84,7 @@ class Body:
         """The row's text, such that its last cell is that of the last column."""
         width, count = len(self.columns.names), row.text.count(row.separator) + 1
         text = _without_empty_end(row.text, row.separator)
-        filled = text.count(row.separator) + 1
+        filled = count - row.text.count(row.separator, len(text))
         if filled <= width <= count:
             return text + row.separator * (width - filled)
         # A row of another length may have lost its end. Only a label in words shows it has not.
@@ -102,7 +109,7 @@ class Body:
             if separator != ",":
                 texts = [text.replace(",", ".") for text in texts]
         with suppress(ValueError):
-            values = np.loadtxt(texts, delimiter=separator, comments=None, ndmin=2)
+            values = _load(texts, separator)
             if len(values) == len(texts) and np.isfinite(values).all():
                 return narrow(values)
         return None
@@ -133,6 +140,21 @@ def blocks(rows: Iterable[Row]) -> Iterator[list[Row]]:
             block, size = [], 0
     if block:
         yield block
+
+
+@lru_cache(maxsize=1024)
+def _name(cell: str) -> tuple[str, bool]:
+    """A label or an id, and whether it is missing. Most rows repeat one."""
+    name = as_name(cell.strip())
+    return name, not name or is_missing(name)
+
+
+def _load(texts: Sequence[str], separator: str) -> Array:
+    load = partial(np.loadtxt, texts, delimiter=separator, comments=None, ndmin=2)
+    if "." not in texts[0]:
+        with suppress(ValueError):
+            return load(dtype=np.int32)  # Several times as fast as reading floats.
+    return load()
 
 
 def _without_empty_end(text: str, separator: str) -> str:

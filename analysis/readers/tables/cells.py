@@ -15,6 +15,7 @@ _THOUSANDS = {
     "point": re.compile(r"[+-]?[1-9][0-9]{0,2}([,'’ \xa0\u202f][0-9]{3})+(\.[0-9]+)?"),
     "comma": re.compile(r"[+-]?[1-9][0-9]{0,2}([.'’ \xa0\u202f][0-9]{3})+(,[0-9]+)?"),
 }
+_NUMBER = re.compile("|".join(form.pattern for form in (_POINT, _COMMA, *_THOUSANDS.values())))
 _MISSING = re.compile(r"[+-]?(nan|inf(inity)?)|na|#?n/a|null|<na>|#[\w/]+[!?]|[-–—?.]", re.I)
 _WHOLE = re.compile(r"(-?[0-9]+)[.,]0+")
 _UNSEEN = re.compile("[\\x00\\u200b\\ufeff]")
@@ -25,7 +26,7 @@ _ROW_NUMBERS = re.compile(r"(unnamed[:_ ]*[0-9.]*|index|idx|level_0|row|#|no\.?|
 def is_number(cell: str) -> bool:
     """Whether the cell is a number under either decimal mark."""
     cell = cell.replace("−", "-")
-    return any(form.fullmatch(cell) for form in (_POINT, _COMMA, *_THOUSANDS.values()))
+    return bool(_NUMBER.fullmatch(cell))
 
 
 def is_missing(cell: str) -> bool:

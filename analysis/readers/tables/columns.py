@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from analysis.errors import InputError
 from analysis.readers.options import NONE, Options
 from analysis.readers.parsed import Question, Setting
+from analysis.readers.tables import one_hot
 from analysis.readers.tables.cells import (
     as_name,
     first_uneven,
@@ -30,6 +31,8 @@ class Columns:
     headed: bool
     settings: dict[str, Setting]
     notes: list[str]
+    one_hot: dict[int, str] = field(default_factory=dict)
+    """The class that each column marks, where several columns give the label."""
 
 
 def names_of(header: Sequence[str], width: int) -> list[str]:
@@ -75,6 +78,7 @@ class _Table:
             )
         self.roles: dict[str, int] = {}
         self.samples: list[int] = []
+        self.one_hot: dict[int, str] = {}
         self.proposed: dict[str, Setting] = {}
 
     def assign(self) -> Columns:
@@ -86,16 +90,24 @@ class _Table:
             if not wanted:
                 self.find(role)
         if not chosen["label"] and "label" not in self.roles:
-            self.find_unnamed_label()
+            self.find_one_hot()
+            if not self.one_hot:
+                self.find_unnamed_label()
         if not chosen["id"] and "id" not in self.roles:
             self.find_unnamed_id()
         self.samples = self.chosen_samples() or self.found_samples()
         return Columns(
-            self.names, self.samples, self.roles, self.headed, self.settings(), self.notes()
+            self.names,
+            self.samples,
+            self.roles,
+            self.headed,
+            self.settings(),
+            self.notes(),
+            self.one_hot,
         )
 
     def free(self) -> list[int]:
-        taken = {*self.roles.values(), *self.samples}
+        taken = {*self.roles.values(), *self.samples, *self.one_hot}
         return [i for i in range(len(self.names)) if i not in taken]
 
     def values(self, column: int) -> list[str]:
@@ -121,6 +133,22 @@ class _Table:
             raise Question(f"the {role} could be in {self.listed(matches)}. Choose one.", role)
         if matches:
             self.roles[role] = matches[0]
+
+    def find_one_hot(self) -> None:
+        """Columns with a single 1 in each row, unless another column could be the label."""
+        numbered = next(iter(series(self.header)), {})
+        rest = [
+            i for i in self.free() if self.headed and i not in numbered and not self.is_index(i)
+        ]
+        flags = [i for i in rest if set(map(as_name, self.values(i))) <= one_hot.FLAGS.keys()]
+        flags = [i for i in flags if self.values(i)]
+        others = [self.values(i) for i in rest if i not in flags]
+        if len(flags) < 2 or any(len(set(values)) < len(values) for values in others):
+            return
+        if all(one_hot.marked(dict(enumerate(row)), flags) is not None for row in self.rows):
+            self.one_hot = dict(
+                zip(flags, one_hot.classes([self.names[i] for i in flags]), strict=True)
+            )
 
     def find_unnamed_label(self) -> None:
         """With no header, a lone column of text in which values repeat can only be the label."""
@@ -203,4 +231,7 @@ class _Table:
 
     def notes(self) -> list[str]:
         unused = [i for i in self.free() if self.values(i)]
-        return [f"Columns that are not read: {self.listed(unused)}."] if unused else []
+        notes = [f"Columns that are not read: {self.listed(unused)}."] if unused else []
+        if self.one_hot:
+            notes.append(f"The class is whichever of {self.listed(list(self.one_hot))} holds a 1.")
+        return notes

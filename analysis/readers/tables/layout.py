@@ -10,10 +10,11 @@ from itertools import islice, zip_longest
 from analysis.errors import InputError
 from analysis.readers.files import decoding, limits
 from analysis.readers.files.file import File
+from analysis.readers.folders import names
 from analysis.readers.folders.segments import stack
 from analysis.readers.options import Options
 from analysis.readers.parsed import Parsed, Progress, Question, Setting
-from analysis.readers.tables import uci
+from analysis.readers.tables import moments, uci
 from analysis.readers.tables.header import is_table
 from analysis.readers.tables.rows import HEAD, split
 from analysis.readers.tables.table import TEXT_FORMATS, WORKBOOK_FORMATS, Table, read
@@ -95,10 +96,19 @@ def _join(tables: Sequence[Table], ignored: list[str], options: Options) -> Pars
     rows = [signal for table in tables for signal in table.body.signals]
     places = [f"{table.file.path}, row {row}" for table in tables for row in table.body.rows]
     signals = stack(rows, places, options)
-    labels = _texts(tables, "label") or _file_labels(tables)
     subjects, recordings = _texts(tables, "subject"), _texts(tables, "recording")
     notes = [f"“{table.file.path}”: {note}" for table in tables for note in table.notes]
+    labels = _texts(tables, "label") or _file_labels(tables, options, notes)
+    try:
+        notes += moments.check_values(signals, labels, options)
+    except Question as question:
+        question.args = (f"“{tables[0].file.path}”: {question}",)
+        raise
     settings = dict(tables[0].settings)
+    if options.segments_in == "rows":
+        settings["segments_in"] = Setting("rows", ["rows"])
+    if options.classes_from:
+        settings["classes_from"] = Setting(options.classes_from, ["folders", "parts"])
     if len(tables) > 1:
         notes.append(f"{len(tables)} tables are joined.")
         # The first table's form, sent back as a choice, would be forced on the others.
@@ -139,7 +149,7 @@ def _lookalikes(labels: Sequence[str]) -> Iterator[str]:
             yield f"“{first[key]}” and “{label}” look alike, but are kept as different classes."
 
 
-def _file_labels(tables: Sequence[Table]) -> list[str]:
+def _file_labels(tables: Sequence[Table], options: Options, notes: list[str]) -> list[str]:
     """With no label column, each table is a class."""
     if len({table.file.path.stem for table in tables}) < max(len(tables), 2):
         raise Question(
@@ -147,7 +157,9 @@ def _file_labels(tables: Sequence[Table]) -> list[str]:
             "label",
             tables[0].settings,
         )
-    return [table.file.path.stem for table in tables for _ in table.body.rows]
+    classes, remarks = names.classes([table.file.path.stem for table in tables], options)
+    notes += remarks
+    return [classes[table.file.path.stem] for table in tables for _ in table.body.rows]
 
 
 def _told_apart(recordings: list[str], subjects: list[str]) -> list[str]:

@@ -80,6 +80,9 @@ def _unquoted(number: int, line: str, following: Iterator[str], separator: str) 
         cells = next(_reader(chain([line], following), separator))
     except csv.Error as error:
         raise InputError(f"row {number} opens a quotation mark that is not closed.") from error
+    text = separator.join(cells)
+    if text.count(separator) == len(cells) - 1 and "\n" not in text and "\r" not in text:
+        return Row(number, text, separator)
     # An open quote would swallow the rows up to the next quote.
     if any("\n" in cell and cell.count(separator) > 1 and separator != " " for cell in cells):
         raise InputError(f"row {number} opens a quotation mark that is not closed.")

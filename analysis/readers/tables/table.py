@@ -11,7 +11,7 @@ from analysis.readers.files import decoding, limits
 from analysis.readers.files.file import File
 from analysis.readers.options import Options
 from analysis.readers.parsed import Progress, Question, Setting
-from analysis.readers.tables import workbook
+from analysis.readers.tables import moments, workbook
 from analysis.readers.tables.body import Body, blocks
 from analysis.readers.tables.cells import Numbers
 from analysis.readers.tables.columns import assign
@@ -88,6 +88,7 @@ def _read(
     settings["header_row"] = Setting(header.number if header else 0)
     if start == len(head):
         raise InputError("it has no rows of samples.")
+    moments.check_names(header.cells() if header else [], options)
     columns = assign(header, head[start:], options)
     settings |= columns.settings
     notes = list(columns.notes)

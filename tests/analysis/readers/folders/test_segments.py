@@ -20,12 +20,12 @@ FAULTS = [
     ("x.npy", as_npy(SAMPLES)[:-1], "damaged"),
     ("x.npy", as_npy(SAMPLES) * 2, "one array a file"),
     ("x.mat", as_mat(eeg=SAMPLES, time=SAMPLES), r"several arrays \(eeg, time\)"),
-    ("x.mat", as_mat(eeg={"inner": SAMPLES}), "no numeric array"),
+    ("x.mat", as_mat(eeg="words"), "no numeric array"),
     ("x.mat", as_mat(eeg=SAMPLES * 1j), "not real numbers"),
     ("x.mat", as_mat(eeg=SAMPLES)[:-1], "damaged"),
     ("x.mat", as_mat(eeg=SAMPLES).replace(b"eeg\0\x09", b"eeg\0\xee"), "is damaged"),
     ("x.mat", b"", "not a MAT file"),
-    ("x.mat", V73, "version 7.3"),
+    ("x.mat", V73, "damaged"),
 ]
 
 
