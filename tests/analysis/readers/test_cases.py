@@ -46,7 +46,7 @@ def test_segments_are_those_that_the_files_hold(case):
     free = expect.get("names_free", [])
     dataset = read(path_of(case), options=Options(**flags(case))).dataset
 
-    counts = Counter(dataset.classes[label] for label in dataset.labels)
+    counts = Counter(dataset.labels)
     if "classes" in free:
         assert sorted(counts.values()) == sorted(expect["classes"].values())
     else:
@@ -54,7 +54,7 @@ def test_segments_are_those_that_the_files_hold(case):
     assert dataset.signals.shape[1] == expect["samples"]
     assert dataset.sampling_rate == pytest.approx(expect["fs"])
     if "subjects" in expect:
-        subjects = set(() if dataset.subjects is None else dataset.subjects) - {""}
+        subjects = set(dataset.subjects) - {""}
         assert len(subjects) == len(expect["subjects"])
         assert "subjects" in free or subjects == set(expect["subjects"])
     rows = {PurePosixPath(name).stem: row for row, name in enumerate(dataset.names)}
