@@ -119,11 +119,16 @@ class Choices:
             if self.options.seizure_source in (None, kind)
             for note in notes
         )
+        if any(each.beside_other_signals for each in sources):
+            self.notes.append("Left out: files whose names say ECG, EMG, EOG or movement.")
         stray = f"No recording goes with {listed(strays)}." if strays else ""
         if stray:
             self.notes.append(stray)
         if free := [recording for recording, seizures in found.items() if seizures == []]:
             self.notes.append(f"No seizure is listed for {paths_of(free)}.")
+        # Without a seizure of their own, these are the ones that an unread list would change.
+        if unread := _unread(each for each in sources if not found[each.recording]):
+            self.notes.append(f"Not read, though they may list seizures: {unread}.")
         if unmarked := [recording for recording, seizures in found.items() if seizures is None]:
             paths = paths_of(unmarked)
             self._check_unread([each for each in sources if found[each.recording] is None])
@@ -143,15 +148,13 @@ class Choices:
 
     def _check_unread(self, unmarked: Sequence[Sources]) -> None:
         """A recording whose list was not understood is not thereby free of seizures."""
-        if not (doubted := [each for each in unmarked if each.unread]):
+        doubted = [each for each in unmarked if each.unread]
+        if not doubted or self.options.unmarked == "skip":
             return
-        files = listed(list(dict.fromkeys(str(x.path) for each in doubted for x in each.unread)))
-        if self.options.unmarked == "skip":
-            self.notes.append(f"Not read, though they may list seizures: {files}.")
-            return
+        paths = paths_of(each.recording for each in doubted)
         self.settings["unmarked"] = Setting(None, ["skip"])
         raise InputError(
-            f"{files} may list the seizures of {paths_of(x.recording for x in doubted)}, but could "
+            f"{_unread(doubted)} may list the seizures of {paths}, but could "
             "not be read as that. Give the times in an events.tsv named after each recording, or "
             "skip such recordings. If no seizures are listed there, leave those files out.",
             "unmarked",
@@ -173,6 +176,10 @@ class Choices:
         if unnamed and len(recordings) > 1:
             self.notes.append(f"No subject is known for {paths_of(unnamed)}.")
         return found[chosen]
+
+
+def _unread(sources: Iterable[Sources]) -> str:
+    return listed(list(dict.fromkeys(str(file.path) for each in sources for file in each.unread)))
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

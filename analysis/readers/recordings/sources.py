@@ -11,6 +11,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.readers.annotations.form import Entry, Target, contradiction
+from analysis.readers.annotations.form import side_text as side_text  # Released from here.
 from analysis.readers.annotations.forms import FORMS, form_of
 from analysis.readers.annotations.labels import Annotation, Interval, SeizureLabels, is_background
 from analysis.readers.annotations.unread import find_unread
@@ -21,6 +22,7 @@ from analysis.readers.recordings.names import named_subject
 
 ANNOTATIONS, EVENTS, SUMMARY = "annotations", "events", "summary"
 
+_OTHER_SIGNAL = re.compile(r"sub-.+_(ecg|ekg|emg|eog|mov|motion|acc|physio)\.[eb]df")
 _SLACK_SECONDS = 2.0  # Lists round a length, and writers fill up the last data record.
 
 
@@ -35,7 +37,9 @@ class Sources:
     notes: dict[str, list[str]] = field(default_factory=dict)
     """By source."""
     unread: list[File] = field(default_factory=list)
-    """If it has no side file: those that look like its annotations."""
+    """Files that look like its annotations. Not sought if it has a corpus's own list."""
+    beside_other_signals: bool = False
+    """Whether files that are named as no EEG were left out."""
 
     def add(self, kind: str, entry: Entry, options: Options) -> None:
         recording, file = self.recording, self.recording.file
@@ -87,9 +91,10 @@ class Sources:
                 answers[kind] = seizures
         first = next(iter(answers.values()), None)
         if first is not None and not all(_agree(first, other) for other in answers.values()):
+            told = "; ".join(f"{kind}: {_spans(each)}" for kind, each in answers.items())
             raise InputError(
                 f"“{self.recording.file.path}”: its {' and its '.join(answers)} give different "
-                "seizures. Choose the source of seizure times.",
+                f"seizures ({told}). Choose the source of seizure times.",
                 "seizure_source",
             )
         return first
@@ -130,17 +135,19 @@ def find_sources(
     read = set(paths).union(*(each.used for each in sources))
     unread = find_unread(
         paths,
-        [each.recording.file.path for each in sources if not each.side_files],
+        [each.recording.file.path for each in sources if set(each.side_files) <= {EVENTS}],
         [file for file in files if file.path not in read and not is_other_signal(file.path)],
     )
+    other_signals = any(is_other_signal(x.path) and x.path not in read for x in files)
     for each in sources:
+        each.beside_other_signals = other_signals
         each.unread = unread.get(each.recording.file.path, [])
     return sources
 
 
 def is_other_signal(path: PurePosixPath) -> bool:
     """Whether its BIDS name says that it holds no EEG, as SeizeIT2's ``_ecg.edf`` does."""
-    return bool(re.fullmatch(r"sub-.+_(ecg|ekg|emg|eog|mov|motion|acc|physio)", path.stem.lower()))
+    return bool(_OTHER_SIGNAL.fullmatch(path.name.lower()))
 
 
 def is_side_file(file: File) -> bool:
@@ -206,6 +213,11 @@ def _time_of_day(file: File) -> float | None:
     with file.open() as stream:
         match = re.fullmatch(rb"([ \d]\d)\D([ \d]\d)\D([ \d]\d)", stream.read(184)[176:])
     return int(match[1]) * 3600.0 + int(match[2]) * 60 + int(match[3]) if match else None
+
+
+def _spans(seizures: list[Interval]) -> str:
+    spans = [f"{start:g} to {end:g} s" for start, end in seizures[:5]]
+    return ", ".join(spans + ["…"] * (len(seizures) > 5)) or "none"
 
 
 def _agree(one: list[Interval], other: list[Interval]) -> bool:

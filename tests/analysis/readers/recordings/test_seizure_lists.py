@@ -167,6 +167,18 @@ def test_files_that_list_no_seizures_of_it_leave_a_recording_free_to_be_backgrou
     assert found.labels == ["background"] * 5
 
 
+def test_an_unread_list_beside_an_events_file_without_seizures_is_named(tmp_path):
+    lay_out(tmp_path, {"a_events.tsv": EVENTS + "0\t20\tbckg\n", "a_seizures.xlsx": b"PK"})
+    assert "Not read, though they may list seizures: “a_seizures.xlsx”." in parsed(tmp_path).notes
+
+
+def test_two_lists_that_differ_are_quoted_and_either_can_be_chosen(tmp_path):
+    lay_out(tmp_path, {"a.edf.seizures": wfdb((4, 8)), "a.tse": TSE.format("seiz")})
+    with pytest.raises(Question, match="wfdb: 4 to 8 s; tuh: 8 to 16 s"):
+        parsed(tmp_path)
+    assert onsets(parsed(tmp_path, seizure_source="wfdb")) == [4]
+
+
 def test_a_list_of_another_length_is_read_only_when_the_user_says_so(tmp_path):
     lay_out(tmp_path, {"a_events.tsv": SZCORE.format(3600)})
     with pytest.raises(Question, match=r"3600 s, but .* lasts 20 s") as caught:
