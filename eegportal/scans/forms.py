@@ -24,7 +24,7 @@ class ScanForm(forms.Form):
     reference = forms.FileField(
         label="Reference annotations",
         required=False,
-        help_text="A BIDS events.tsv or a CHB-MIT summary.",
+        help_text="A BIDS events.tsv, or a corpus's own seizure list.",
     )
     seizure_labels = forms.CharField(
         required=False,

@@ -96,6 +96,8 @@ def _annotation(place: str, row: dict[str, str]) -> Annotation:
     for cell in (start, stop):
         if not _SECONDS.fullmatch(cell):
             raise InputError(f"{place}: “{cell[:40]}” is not a number of seconds.")
+    if not label:
+        raise InputError(f"{place}: it has no label.")
     fault = "" if float(stop) > float(start) else "it does not stop after it starts."
     return Annotation(float(start), max(float(stop) - float(start), 0), label, place, fault)
 

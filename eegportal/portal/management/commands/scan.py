@@ -50,7 +50,7 @@ class Command(PortalCommand):
         add("--seed", type=int, help="with --dataset; default: 0")
         add("--channel", default="", help="for training on segments, if the recording has several")
         add("--seizure-class", default="", help="default: one named like a seizure, or the last")
-        add("--reference", type=Path, metavar="PATH", help="an events.tsv or a CHB-MIT summary")
+        add("--reference", type=Path, metavar="PATH", help="its seizure list, such as events.tsv")
         add("--seizure-labels", default="", help="the annotations that count, if they are unusual")
         add("--trust-size", action="store_true", help="read a recording that is cut short")
         add("--threshold", type=float, help=f"default: a corpus's detector's, or {THRESHOLD}")

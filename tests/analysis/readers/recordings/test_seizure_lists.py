@@ -92,6 +92,7 @@ def test_seizures_files_that_have_chb_mits_checksums_give_its_summaries_times():
         ("a.edf.seizures", wfdb((8, 16))[:-10] + b"\0\0", "start and then its end"),
         ("a.csv_bi", CSV, "neither a seizure nor background"),
         ("a.csv_bi", CSV + "TERM,16,8,seiz,1\n", "row 4: it does not stop after"),
+        ("a.csv_bi", CSV + "TERM,8,16,,1\n", "row 4: it has no label"),
         ("a.tse", TSE.format("nesz"), "“nesz” may or may not"),
         ("a_events.tsv", EVENTS + "8\t0\tstart\n16\t0\tend\n", "may or may not"),
         ("a_events.tsv", EVENTS + "1\t2\tsz\n8\t0\tonset\n", "“onset” may or may not"),
