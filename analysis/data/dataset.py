@@ -4,7 +4,7 @@ import hashlib
 import re
 import struct
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self, cast
@@ -75,11 +75,12 @@ class Dataset:
         if count > 1:
             raise InputError(f"{count} segments are named “{name}”. Each needs its own name.")
 
-        hashes = [_hash_samples(row, name) for row, name in zip(signals, names, strict=True)]
-        order = sorted(range(len(names)), key=lambda i: (labels[i], hashes[i], names[i]))
+        keys = list(zip(labels.tolist(), _hashes(signals, names), names.tolist(), strict=True))
+        order = sorted(range(len(names)), key=keys.__getitem__)
+        of_label = {x: hashlib.sha256(x.encode()).digest() for x in set(labels.tolist())}
         digest = hashlib.sha256(struct.pack("<d", sampling_rate))
         for i in order:
-            digest.update(hashlib.sha256(labels[i].encode()).digest() + hashes[i])
+            digest.update(of_label[keys[i][0]] + keys[i][1])
         columns = (signals[order], labels[order], names[order])
         who, where = (each[order] for each in sources)
         return cls(*columns, float(sampling_rate), digest.hexdigest(), who, where)
@@ -131,9 +132,14 @@ def check_sampling_rate(rate: float) -> None:
         )
 
 
-def _hash_samples(samples: Array, name: str) -> bytes:
-    values = samples.astype("<f8") + 0.0  # Adding zero turns -0.0 into 0.0.
-    if not (finite := np.isfinite(values)).all():
-        position = int(finite.argmin())
-        raise InputError(f"Sample {position + 1} of segment “{name}” is {values[position]}.")
-    return hashlib.sha256(values.tobytes()).digest()
+def _hashes(signals: Array, names: Strings) -> Iterator[bytes]:
+    """Of each segment's samples."""
+    step = max(1, 2**15 // signals.shape[1])
+    for first in range(0, len(signals), step):
+        values = signals[first : first + step].astype("<f8", order="C")
+        values += 0.0  # This turns -0.0 into 0.0.
+        if not (finite := np.isfinite(values)).all():
+            row, position = np.unravel_index(finite.argmin(), finite.shape)
+            name, value = names[first + row], values[row, position]
+            raise InputError(f"Sample {position + 1} of segment “{name}” is {value}.")
+        yield from (hashlib.sha256(each.data).digest() for each in values)

@@ -55,7 +55,8 @@ class Body:
         text, *right = text.rsplit(separator, after)
         if len(left) < before or len(right) < after:
             raise InputError(f"row {row.number} has no samples.")
-        cells = dict(enumerate(left)) | dict(enumerate(right, samples[-1] + 1))
+        cells = dict(enumerate(right, samples[-1] + 1))
+        cells.update(enumerate(left))
         if len(samples) < len(names) - before - after:  # Other columns lie among the samples.
             among = dict(enumerate(text.split(separator), before))
             self._check(row, len(Row(0, text, separator).cells()) == len(names) - before - after)
@@ -83,6 +84,8 @@ class Body:
     def _aligned(self, row: Row) -> str:
         """The row's text, such that its last cell is that of the last column."""
         width, count = len(self.columns.names), row.text.count(row.separator) + 1
+        if count == width:
+            return row.text
         text = _without_empty_end(row.text, row.separator)
         filled = count - row.text.count(row.separator, len(text))
         if filled <= width <= count:
