@@ -10,12 +10,12 @@ from analysis.errors import InputError
 from analysis.readers.files import limits
 from analysis.readers.files.containers import open_files
 from analysis.readers.files.file import File
+from analysis.readers.folders import clips
 from analysis.readers.folders import layout as folders
 from analysis.readers.folders.segments import FORMATS, TEXT_FORMATS
 from analysis.readers.matrices import layout as matrices
 from analysis.readers.options import Layout, Options
 from analysis.readers.parsed import Parsed, Progress, Question, Setting
-from analysis.readers.recordings import edf
 from analysis.readers.recordings import layout as recordings
 from analysis.readers.tables import layout as tables
 from analysis.readers.tables.table import WORKBOOK_FORMATS
@@ -48,7 +48,9 @@ def parse(
     if options.layout == "continuous":
         raise InputError("Continuous recordings are not segments. Choose another layout.", "layout")
     with open_files([Path(path)] if isinstance(path, str | Path) else path) as files:
-        layout = options.layout or _layout_of(files)
+        layout = options.layout or (
+            "folders" if clips.claims(files, options) else _layout_of(files)
+        )
         chosen = {"layout": Setting(layout, get_args(Layout))}
         try:
             parsed = READERS[layout](files, options, on_progress)
@@ -86,7 +88,7 @@ def read(
 def _layout_of(files: Sequence[File]) -> Layout:
     data = [file for file in files if not file.hidden and not file.named_like_a_read_me]
     suffixes = {file.path.suffix.lower() for file in data}
-    if suffixes & set(edf.SUFFIXES):
+    if any(map(recordings.is_recording, data)):
         return "recordings"
     segments = [file for file in data if file.path.suffix.lower() in FORMATS]
     if len({file.folders for file in segments}) > 1:

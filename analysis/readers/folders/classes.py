@@ -129,6 +129,8 @@ def _class_level(files: Sequence[File], places: Sequence[Folders], options: Opti
     for level, (ours, theirs) in enumerate([(outer, inner), (inner, outer)]):
         if all(map(names.is_subject, theirs)) and not any(map(names.is_subject, ours)):
             return level
+        if all(map(names.is_code, theirs)) and all(map(names.state, ours)):
+            return level
     raise names.ask(
         f"{doubt} Take the classes from the “outer” or the “inner” folders. The others are then "
         "the subjects."

@@ -7,6 +7,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.readers.files import limits
 from analysis.readers.files.file import File
+from analysis.readers.folders import names
 from analysis.readers.folders.segments import FORMATS, Segment
 from analysis.readers.options import Options
 from analysis.readers.parsed import Progress, Question, Setting
@@ -15,6 +16,20 @@ from analysis.readers.recordings.filters import Conditioner
 from analysis.readers.recordings.layout import is_recording, open_recordings
 
 _OPTIONS = ("channel", "highpass", "lowpass", "notch", "resample")
+
+
+def claims(files: Sequence[File], options: Options) -> bool:
+    """Whether folders such as ictal and interictal are all that labels the recordings."""
+    data = [file for file in files if not file.hidden and not file.named_like_a_read_me]
+    if options.unmarked or not all(map(is_recording, data)):
+        return False
+    states = {tuple(filter(None, map(names.state, file.folders))) for file in data}
+    if len(states) < 2 or () in states:
+        return False
+    try:
+        return not any(each.annotations for each in open_recordings(data, options))
+    except InputError:
+        return False
 
 
 def outnumber_segments(files: Sequence[File]) -> bool:
@@ -56,7 +71,9 @@ def _read(files: Sequence[File], choices: Choices, on_progress: Progress) -> lis
         length = recording.length(channel, stretch)
         if later or length > limits.SEGMENT_SAMPLES:
             fault = "has gaps" if later else "is too long"
-            raise InputError(f"“{path}” {fault}, so it cannot be one segment.")
+            raise InputError(
+                f"“{path}” {fault}, so it cannot be one segment. Choose another layout.", "layout"
+            )
         limits.check_size(done + 1, length)
         units[channel.unit] = path
         conditioner = Conditioner(

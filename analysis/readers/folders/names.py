@@ -11,7 +11,7 @@ from analysis.readers.parsed import Question, Setting
 
 _SPLIT = re.compile(
     r"((data|eeg|x)[\W_]*)?(train(ing)?|dev(el(opment)?)?|eval(uation)?|test(ing)?"
-    r"|val(id(ation)?)?|hold[\W_]?out|fold|split)([\W_]*(set|data|split))?[\W_]*[0-9]*",
+    r"|val(id(ation)?)?|hold[\W_]?out|fold|split|part|batch)([\W_]*(set|data|split))?[\W_]*[0-9]*",
     re.IGNORECASE,
 )
 _SUBJECT = re.compile(
@@ -19,6 +19,7 @@ _SUBJECT = re.compile(
     r"([\W_]*[a-z]{0,2}[0-9]\w*|[\W_][a-z])|sub-\w+",
     re.IGNORECASE,
 )
+_CODE = re.compile(r"[a-z]{0,3}[\W_]?[0-9]+", re.IGNORECASE)
 _STATE = re.compile(
     r"(?<![a-z])((non?|pre|post|inter|ab)[\W_]?)?(ictal|seizures?|seiz|sz|normal|healthy|focal"
     r"|background|bckg|epilep(sy|tic)|controls?|baseline)(?![a-z])",
@@ -39,6 +40,11 @@ def is_split(name: str) -> bool:
 
 def is_subject(name: str) -> bool:
     return bool(_SUBJECT.fullmatch(name))
+
+
+def is_code(name: str) -> bool:
+    """Such as P01 or 17, which is a subject only beside what is plainly a class."""
+    return bool(_CODE.fullmatch(name))
 
 
 def state(name: str) -> str:

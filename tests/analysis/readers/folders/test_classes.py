@@ -70,6 +70,10 @@ def test_folders_named_as_patients_are_the_subjects_at_either_level(tmp_path, fo
     assert sorted(zip(found.labels, found.subjects, strict=True)) == pairs
 
 
+def test_numbered_folders_within_plain_classes_are_subjects(tmp_path):
+    assert parsed(tmp_path, ["normal/P1/x.txt", "seizure/P2/x.txt"]).subjects == ["P1", "P2"]
+
+
 def test_two_levels_that_do_not_show_which_is_the_class_are_asked_about(tmp_path):
     paths = ["a/kim/x.txt", "b/lee/x.txt"]
     assert asked(tmp_path, paths).field == "classes_from"
