@@ -20,9 +20,11 @@ from analysis.readers.annotations.labels import (
 from analysis.readers.annotations.unread import is_named_for_another
 from analysis.readers.files.file import File
 from analysis.readers.options import NONE, Options
+from analysis.readers.recordings import matching
 from analysis.readers.recordings.choices import listed
 from analysis.readers.recordings.edf import Recording
 from analysis.readers.recordings.edf_header import Channel
+from analysis.readers.recordings.formats.opening import open_one
 from analysis.readers.recordings.sources import ANNOTATIONS, Sources, names_of
 
 MAX_DAYS = 31
@@ -48,12 +50,14 @@ class Source:
         """A ``reference`` file takes the place of the recording's own annotations."""
         recording = open_recording(file, trust_size)
         chosen = _channel(recording, channel)
-        return cls(recording, chosen, *reference_of(recording, reference, seizure_labels))
+        seizures, warnings = reference_of(recording, reference, seizure_labels)
+        matched = matching.notes(channel, [chosen]) if channel.strip() else []
+        return cls(recording, chosen, seizures, [*matched, *warnings])
 
 
 def open_recording(file: File, trust_size: bool = False) -> Recording:
     try:
-        recording = Recording(file, trust_size)
+        recording = open_one(file, trust_size)
         if recording.duration > MAX_DAYS * 86400:
             raise InputError(f"“{file.path}” spans more than {MAX_DAYS} days.")
     except InputError as error:
@@ -128,7 +132,7 @@ def _channel(recording: Recording, name: str) -> Channel:
         raise InputError(f"“{recording.file.path}” holds only annotations.", "file")
     if not name.strip() and len(recording.channels) == 1:
         return recording.channels[0]
-    if channel := recording.channel(name):
+    if channel := matching.find(recording, name):
         return channel
     fault = f"There is no channel “{name[:40]}”." if name.strip() else "Choose a channel."
     names = ", ".join(each.name for each in recording.channels)

@@ -154,7 +154,7 @@ def submit_scan(
     file: File[UploadedFile],
     reference: File[UploadedFile | None] = None,
 ) -> Status[Scan]:
-    """Queue a scan of an EDF or BDF file. `reference` is an events.tsv or other seizure list.
+    """Queue a scan of a recording or its zip. `reference` is an events.tsv or other seizure list.
 
     This is a research tool and no medical device.
     """

@@ -11,8 +11,9 @@ from eegportal.runs.models import NAME_LENGTH, Run
 class ScanForm(forms.Form):
     file = forms.FileField(
         label="Recording",
-        help_text="An EDF, EDF+ or BDF file.",
-        widget=forms.FileInput({"accept": ".edf,.bdf"}),
+        help_text="An EDF, BDF, FIF or EEGLAB file, or a zip of one recording's files, as "
+        "BrainVision, Nihon Kohden, Persyst and Nicolet have.",
+        widget=forms.FileInput({"accept": ".edf,.bdf,.fif,.set,.zip"}),
     )
     channel = forms.CharField(
         required=False,

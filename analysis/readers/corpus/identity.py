@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 from analysis.data.dataset import natural_key
 from analysis.errors import InputError
 from analysis.readers.corpus.about import About
+from analysis.readers.files.file import File
 from analysis.readers.recordings.choices import Choices, listed
 from analysis.readers.recordings.edf import Recording
 from analysis.readers.recordings.names import named_subject, recording_names
@@ -30,10 +31,13 @@ def names(recordings: Sequence[Recording]) -> dict[Recording, str]:
 
 
 def subjects(
-    named: dict[Recording, str], choices: Choices, abouts: Sequence[About]
+    named: dict[Recording, str],
+    choices: Choices,
+    abouts: Sequence[About],
+    files: Sequence[File] = (),
 ) -> dict[Recording, str]:
     """By subject, and then in the order of their names, which is taken for that of time."""
-    found = dict(zip(named, choices.subjects(list(named)), strict=True))
+    found = dict(zip(named, choices.subjects(list(named), files), strict=True))
     if not all(found.values()) and len(found) > 1:
         choices.notes.append(
             "Each recording with no known subject counts as a subject of its own. If two are of "
@@ -84,11 +88,9 @@ def check_copies(subject_of: dict[Recording, str], choices: Choices) -> None:
 
 
 def _glance(recording: Recording) -> object:
-    with recording.file.open() as stream:
-        stream.seek(recording.header.size)
-        record = stream.read(recording.header.record_bytes)
-    signals = b"".join(record[each.span.start : each.span.stop] for each in recording.channels)
-    return hashlib.sha256(signals).digest()
+    stretches = recording.data_records()
+    block = next(next(stretches))
+    return hashlib.sha256(recording.signal_bytes(block[:1]).data).digest()
 
 
 def _alike(

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import get_args
 
 from analysis.errors import InputError
+from analysis.readers.annotations import helsinki
 from analysis.readers.annotations.labels import (
     Interval,
     SeizureLabels,
@@ -12,11 +13,13 @@ from analysis.readers.annotations.labels import (
     is_background,
     plain_labels,
 )
+from analysis.readers.files.file import File
 from analysis.readers.options import NONE, Options
 from analysis.readers.parsed import Setting
+from analysis.readers.recordings import matching
 from analysis.readers.recordings.edf import Recording
 from analysis.readers.recordings.names import folder_subjects, named_subject
-from analysis.readers.recordings.options import RecordingOptions, SubjectsFrom, Unmarked
+from analysis.readers.recordings.options import Experts, RecordingOptions, SubjectsFrom, Unmarked
 from analysis.readers.recordings.sources import ANNOTATIONS, Sources
 
 MAX_LABELS = 200
@@ -32,6 +35,7 @@ class Choices:
             name: Setting(getattr(options, name)) for name in RecordingOptions.model_fields
         }
         self.settings["unmarked"] = Setting(options.unmarked, get_args(Unmarked))
+        del self.settings["experts"]  # Offered only with lists that have them.
 
     def channel(self, recordings: Sequence[Recording]) -> str:
         names: dict[str, str] = {}
@@ -42,13 +46,19 @@ class Choices:
         given, offered = self.options.channel, list(names.values())
         chosen = offered[0] if len(offered) == 1 else None
         if given:
-            alike = (found.name for each in recordings if (found := each.channel(given)))
-            chosen = names.get(" ".join(given.split()).casefold()) or next(alike, None)
+            given = " ".join(given.split())
+            alike = {x.name for each in recordings if (x := matching.find(each, given))}
+            only = next(iter(alike)) if len(alike) == 1 else given if alike else None
+            chosen = names.get(given.casefold()) or only
+        if chosen and chosen not in offered:
+            offered.insert(0, chosen)
         self.settings["channel"] = Setting(chosen, offered)
         if chosen is None:
             fault = f"There is no channel “{given}”. " if given else ""
             raise InputError(f"{fault}Choose a channel: {listed(offered, 40)}.", "channel")
-        if lacking := [each for each in recordings if not each.channel(chosen)]:
+        found = {each: matching.find(each, chosen) for each in recordings}
+        self.notes += matching.notes(given or chosen, filter(None, found.values()))
+        if lacking := [each for each, channel in found.items() if not channel]:
             if not self.options.skip_missing_channel:
                 raise InputError(
                     f"There is no channel “{chosen}” in {paths_of(lacking)}. Choose another, or "
@@ -62,6 +72,8 @@ class Choices:
         options = self.options
         kinds = sorted({kind for each in sources for kind in each.kinds()})
         self.settings["seizure_source"] = Setting(options.seizure_source, kinds)
+        if helsinki.FORM.kind in kinds:
+            self.settings["experts"] = Setting(options.experts or "majority", get_args(Experts))
         found = Counter(
             annotation.label
             for each in sources
@@ -112,6 +124,7 @@ class Choices:
     ) -> dict[Recording, list[Interval]]:
         """The seizures of each recording that is to be imported."""
         found = {s.recording: s.seizures(labels, self.options.seizure_source) for s in sources}
+        self.notes += dict.fromkeys(note for each in sources for note in each.recording.notes)
         self.notes += dict.fromkeys(
             note
             for each in sources
@@ -160,10 +173,11 @@ class Choices:
             "unmarked",
         )
 
-    def subjects(self, recordings: Sequence[Recording]) -> list[str]:
+    def subjects(self, recordings: Sequence[Recording], files: Sequence[File] = ()) -> list[str]:
         paths = [each.file.path for each in recordings]
+        babies = helsinki.babies(paths, files)
         found: dict[SubjectsFrom, list[str]] = {
-            "names": [named_subject(path) for path in paths],
+            "names": [named_subject(x) or baby for x, baby in zip(paths, babies, strict=True)],
             "folders": folder_subjects(paths),
             "nowhere": [""] * len(paths),
         }

@@ -1,6 +1,6 @@
 """An EDF, EDF+ or BDF recording, read in blocks of bounded size."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import IO
@@ -31,6 +31,11 @@ class Stretch:
 class Recording:
     """Making one reads only the header. ``trust_size`` counts records by the file's size."""
 
+    parts: Sequence[File] = ()
+    """The other files that it is made of."""
+    notes: Sequence[str] = ()
+    """What had to be chosen in reading it."""
+
     def __init__(self, file: File, trust_size: bool = False) -> None:
         self.file = file
         self._damaged_record = 0
@@ -41,6 +46,9 @@ class Recording:
                 raise self._fault(str(error)) from None
         self.channels = header.channels
         self.records, spare = divmod(file.size - header.size, header.record_bytes)
+        if header.records and (surplus := self._surplus(header.records)):
+            self.records, spare = header.records, 0
+            self.notes = [f"Spare bytes after the last data record of “{file.path}”: {surplus:,}."]
         self.intact = not spare and header.records in (None, self.records)
         if not self.records:
             raise self._fault("it holds no complete data record.")
@@ -112,6 +120,21 @@ class Recording:
         if not self.header.annotation_spans:
             return block
         return np.hstack([block[:, each.span.start : each.span.stop] for each in self.channels])
+
+    def _surplus(self, records: int) -> int:
+        """The bytes after so many records, if they are harmless: filler, or less than a record."""
+        header = self.header
+        end = header.size + records * header.record_bytes
+        if not 0 < (surplus := self.file.size - end) <= max(BLOCK_BYTES, header.record_bytes):
+            return 0
+        with self.file.open() as stream:
+            stream.seek(header.size)
+            start = stream.read(min(BLOCK_BYTES, end - header.size))
+            stream.seek(end)
+            filler = not stream.read(surplus).strip(b"\0\x1a\r\n ")
+        # A transfer as text puts a byte before each line feed, which shifts the samples.
+        shifted = start.count(b"\n") == start.count(b"\r\n") > 0
+        return surplus if not shifted and (filler or surplus < header.record_bytes) else 0
 
     def _bytes(self, stream: IO[bytes], span: range, records: range) -> Iterator[Array]:
         """The same bytes of each record, as (records, bytes) blocks."""

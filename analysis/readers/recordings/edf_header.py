@@ -5,7 +5,9 @@ header, because in a damaged file any field may hold a piece of those.
 """
 
 import re
+import unicodedata
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
@@ -17,8 +19,10 @@ from analysis.readers.files.decoding import decode_name
 MICROVOLTS = "µV"
 
 _SAMPLE_BYTES = {b"0": 2, b"\xffBIOSEMI": 3}
-_ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
-_VOLTAGES = {"v": 1e6, "mv": 1e3, "uv": 1.0, "μv": 1.0, "nv": 1e-3}
+_ANNOTATION_LABELS = ("edf annotations", "bdf annotations")
+_PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "μ": 1.0, "micro": 1.0, "n": 1e-3}
+_VOLTAGE = re.compile(rf"[(\[]?({'|'.join(_PREFIXES)}) ?v(olts?)?[)\]]?")
+_UNIT_ENCODINGS = ("utf-8", "cp1252", "shift-jis", "gb18030", "euc-kr", "big5", "cp437", "cp1253")
 _NUMBER = re.compile(rb"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?")
 _SIGNAL_FIELDS = {
     "label": 16,
@@ -78,35 +82,48 @@ def read_header(stream: IO[bytes]) -> Header:
 
     signals = _signal_fields(stream, count)
     widths = [
-        sample_bytes * _integer(each["number of samples"], f"length of signal {i}", least=1)
+        sample_bytes * _integer(each["number of samples"], f"length of signal {i}", least=0)
         for i, each in enumerate(signals, start=1)
     ]
-    channels, annotation_spans = [], []
-    seen: Counter[str] = Counter()
+    if not any(widths):
+        raise InputError("its header is damaged: the length of signal 1 is not valid.")
+    kept, annotation_spans = [], []
     for fields, width, end in zip(signals, widths, accumulate(widths), strict=True):
-        label, span = _text(fields["label"]) or "unnamed", range(end - width, end)
-        if label in _ANNOTATION_LABELS:
-            annotation_spans.append(span)
+        if not width:  # Some writers declare a signal and give it no samples.
             continue
-        if seconds == 0:
-            raise InputError("its data records last 0 s, so it has no sampling rate.")
-        name = label
-        while seen[name.casefold()]:
-            seen[label.casefold()] += 1
-            name = f"{label} #{seen[label.casefold()]}"
-        seen[name.casefold()] = 1
-        rate = width // sample_bytes / seconds
-        channels.append(Channel(name, rate, *_scale(fields), span))
+        if _text(fields["label"]).casefold() in _ANNOTATION_LABELS:
+            annotation_spans.append(range(end - width, end))
+        else:
+            kept.append((fields, range(end - width, end)))
+    if kept and seconds == 0:
+        raise InputError("its data records last 0 s, so it has no sampling rate.")
+    names = distinct(_text(fields["label"]) for fields, _ in kept)
+    channels = [
+        Channel(name, len(span) // sample_bytes / seconds, *_scale(fields), span)
+        for name, (fields, span) in zip(names, kept, strict=True)
+    ]
     return Header(
         size=size,
         sample_bytes=sample_bytes,
         record_bytes=sum(widths),
         record_seconds=seconds,
-        records=None if records == -1 else records,
+        records=records if records > 0 else None,
         discontinuous=fixed[192:197] in (b"EDF+D", b"BDF+D"),
         channels=channels,
         annotation_spans=annotation_spans,
     )
+
+
+def distinct(labels: Iterable[str]) -> Iterator[str]:
+    """As `Channel.name` has them."""
+    seen: Counter[str] = Counter()
+    for label in labels:
+        name = label = label or "unnamed"
+        while seen[name.casefold()]:
+            seen[label.casefold()] += 1
+            name = f"{label} #{seen[label.casefold()]}"
+        seen[name.casefold()] = 1
+        yield name
 
 
 def _signal_fields(stream: IO[bytes], count: int) -> list[dict[str, bytes]]:
@@ -120,15 +137,23 @@ def _signal_fields(stream: IO[bytes], count: int) -> list[dict[str, bytes]]:
 
 
 def _scale(fields: dict[str, bytes]) -> tuple[str, tuple[float, float] | None]:
-    unit, factor = _text(fields["unit"]), 1.0
-    if unit.casefold() in _VOLTAGES:  # Case folding turns the micro sign into a Greek mu.
-        unit, factor = MICROVOLTS, _VOLTAGES[unit.casefold()]
+    unit, factor = _unit(fields["unit"])
     low, high = _number(fields["physical minimum"]), _number(fields["physical maximum"])
     first, last = _number(fields["digital minimum"]), _number(fields["digital maximum"])
     if low is None or high is None or first is None or last is None or low == high or first >= last:
         return unit, None
     gain = (high - low) / (last - first)
     return unit, (float(gain) * factor, float(low - gain * first) * factor)
+
+
+def _unit(field: bytes) -> tuple[str, float]:
+    """With the factor that leads to it. Writers put the micro sign in their own code page."""
+    for encoding in _UNIT_ENCODINGS:
+        # This also turns the micro sign into a Greek mu.
+        text = unicodedata.normalize("NFKC", field.strip(b" \0").decode(encoding, "replace"))
+        if match := _VOLTAGE.fullmatch(text.casefold()):
+            return MICROVOLTS, _PREFIXES[match[1]]
+    return _text(field), 1.0
 
 
 def _text(field: bytes) -> str:

@@ -1,4 +1,4 @@
-"""Continuous EDF and BDF recordings, cut into background and seizure windows of one channel."""
+"""Continuous recordings, cut into background and seizure windows of one channel."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,19 +7,20 @@ from functools import cache
 import numpy as np
 
 from analysis.arrays import Array
-from analysis.data.dataset import natural_key
 from analysis.errors import InputError
 from analysis.readers.annotations.labels import Interval
 from analysis.readers.files import limits
 from analysis.readers.files.file import File
 from analysis.readers.options import Options
 from analysis.readers.parsed import Parsed, Progress, Question
-from analysis.readers.recordings import windows
-from analysis.readers.recordings.choices import Choices, listed
-from analysis.readers.recordings.edf import SUFFIXES, Recording
+from analysis.readers.recordings import matching, windows
+from analysis.readers.recordings.choices import Choices, listed, paths_of
+from analysis.readers.recordings.edf import Recording
 from analysis.readers.recordings.edf_header import MICROVOLTS, Channel
 from analysis.readers.recordings.filters import Conditioner
+from analysis.readers.recordings.formats import opening
 from analysis.readers.recordings.names import recording_names
+from analysis.readers.recordings.rates import common_rate
 from analysis.readers.recordings.sources import find_sources, is_other_signal, is_side_file
 
 
@@ -35,15 +36,15 @@ class _Plan:
 
 
 def is_recording(file: File) -> bool:
-    return not file.hidden and file.path.suffix.lower() in SUFFIXES
+    return bool(opening.find([file]))
 
 
 def open_recordings(files: Sequence[File], options: Options) -> list[Recording]:
-    ordered = sorted(filter(is_recording, files), key=lambda file: natural_key(str(file.path)))
-    if not ordered:
-        raise InputError("There are no EDF or BDF files.")
-    ordered = [file for file in ordered if not is_other_signal(file.path)] or ordered
-    return [Recording(file, options.trust_size) for file in ordered]
+    found = opening.find(files) or opening.find_tables([x for x in files if not is_side_file(x)])
+    if not found:
+        raise InputError(f"There are no {opening.NAMES} files, and no tables.")
+    found = [each for each in found if not is_other_signal(each[0].path)] or found
+    return [opener(options) for _, opener in found]
 
 
 def parse(files: Sequence[File], options: Options, on_progress: Progress) -> Parsed:
@@ -61,17 +62,17 @@ def _parse(files: Sequence[File], choices: Choices, on_progress: Progress) -> Pa
     recordings = open_recordings(files, options)
     name = choices.channel(recordings)
     names = dict(zip(recordings, recording_names([x.file.path for x in recordings]), strict=True))
-    subjects = dict(zip(recordings, choices.subjects(recordings), strict=True))
+    subjects = dict(zip(recordings, choices.subjects(recordings, files), strict=True))
 
     sources = find_sources(recordings, files, choices.options)
     matched = {path for each in sources for path in each.used}
     strays = [str(file.path) for file in files if is_side_file(file) and file.path not in matched]
-    channels = {each: channel for each in recordings if (channel := each.channel(name))}
+    channels = {each: channel for each in recordings if (channel := matching.find(each, name))}
     sources = [each for each in sources if each.recording in channels]
     seizures = choices.seizures(sources, choices.labels(sources), strays)
     channels = {each: channels[each] for each in seizures}
 
-    unit, rate = _shared_unit(channels), options.resample or _shared_rate(channels)
+    unit, rate = _shared_unit(channels), options.resample or _shared_rate(channels, choices)
     if not 2 <= (width := round(options.window * rate)) <= limits.SEGMENT_SAMPLES:
         raise InputError(
             f"A window must have from 2 to {limits.SEGMENT_SAMPLES:,} samples, not {width:,}.",
@@ -119,12 +120,14 @@ def _shared_unit(channels: dict[Recording, Channel]) -> str:
     return next(iter(units))
 
 
-def _shared_rate(channels: dict[Recording, Channel]) -> float:
+def _shared_rate(channels: dict[Recording, Channel], choices: Choices) -> float:
     rates = {float(channel.rate): recording.file.path for recording, channel in channels.items()}
-    if len(rates) > 1:
+    if (shared := common_rate(rates)) is None:
         found = ", ".join(f"{rate:g} Hz in “{path}”" for rate, path in rates.items())
         raise InputError(f"The channel's rates differ: {found}. Resample to one.", "resample")
-    return next(iter(rates))
+    if moved := [each for each, channel in channels.items() if float(channel.rate) != shared]:
+        choices.notes.append(f"Resampled to {shared:g} Hz from nearly that: {paths_of(moved)}.")
+    return shared
 
 
 def _plans(
@@ -136,9 +139,7 @@ def _plans(
 ) -> Iterator[_Plan]:
     design = cache(Conditioner)
     for recording, channel in channels.items():
-        conditioner = design(
-            channel.rate, options.highpass, options.lowpass, options.notch, options.resample
-        )
+        conditioner = design(channel.rate, options.highpass, options.lowpass, options.notch, rate)
         kinds = []
         for stretch in recording.stretches:
             count = conditioner.length(recording.length(channel, stretch)) // width
@@ -167,7 +168,7 @@ def _choose_windows(plans: Sequence[_Plan], options: Options, width: int) -> lis
 
 def _read(plan: _Plan, rate: float, width: int) -> Iterator[tuple[Array, Array, Array]]:
     """Batches of the windows that are kept, with their kinds and their onsets in seconds."""
-    stretches = plan.recording.read(plan.channel)
+    stretches = matching.read(plan.recording, plan.channel)
     for (stretch, blocks), kinds in zip(stretches, plan.kinds, strict=True):
         first = 0
         for rows in windows.cut(plan.conditioner(blocks), width):

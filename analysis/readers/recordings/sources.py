@@ -115,7 +115,7 @@ def find_sources(
 ) -> list[Sources]:
     """Each recording with the side files that are its own. The nearest of a kind wins."""
     options = options or Options()
-    sources = [Sources(recording) for recording in recordings]
+    sources = [Sources(each, used={part.path for part in each.parts}) for each in recordings]
     by_name: dict[str, list[Sources]] = defaultdict(list)
     for each in sources:
         for name in names_of(each.recording.file.path):

@@ -40,7 +40,7 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument
-        add("recording", type=Path, help="an EDF, EDF+ or BDF file")
+        add("recording", type=Path, help="an EDF file or another recording, or a zip of one")
         training = parser.add_mutually_exclusive_group(required=True)
         training.add_argument("--run", type=int, metavar="ID", help="a finished run of the portal")
         training.add_argument("--dataset", type=Path, metavar="PATH", help="train on these files")

@@ -20,10 +20,11 @@ async function channelsOf(file) {
 }
 
 document.getElementById("id_file")?.addEventListener("change", async ({ target }) => {
-  const names = target.files.length ? await channelsOf(target.files[0]) : [];
+  const [file] = target.files;
+  const names = /\.[eb]df$/i.test(file?.name) ? await channelsOf(file) : [];
   const { channel } = target.form.elements;
   channel.list.replaceChildren(...names.map((name) => new Option(name)));
   channel.required = names.length > 1;
   channel.placeholder = names.length > 1 ? `One of ${names.length}, such as ${names[0]}` : "";
-  if (!names.includes(channel.value)) channel.value = names.length === 1 ? names[0] : "";
+  if (names.length && !names.includes(channel.value)) channel.value = names.length === 1 ? names[0] : "";
 });
