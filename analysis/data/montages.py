@@ -31,26 +31,25 @@ def derive(montage: Montage, signals: Sequence[Lead | None]) -> dict[str, Terms]
     return {str(lead): ((number, 1),) for number, lead in leads.items()}
 
 
-def _bipolar(leads: dict[int, Lead]) -> dict[str, Terms]:
-    """Each pair as the shortest chain of signals from one of its electrodes to the other."""
+def chain(leads: dict[int, Lead], start: str, end: str) -> Terms:
+    """The shortest sum of signals that is one electrode less another. Empty if there is none."""
     steps = defaultdict(list)
     for number, (electrode, reference) in leads.items():
         steps[electrode].append((reference, (number, 1)))
         steps[reference].append((electrode, (number, -1)))
-    found = {}
-    for pair in DOUBLE_BANANA:
-        start, end = pair.split("-")
-        chains: dict[str, Terms] = {start: ()}
-        waiting = deque([start])
-        while waiting and end not in chains:
-            here = waiting.popleft()
-            for there, term in steps[here]:
-                if there not in chains:
-                    chains[there] = (*chains[here], term)
-                    waiting.append(there)
-        if end in chains:
-            found[pair] = chains[end]
-    return found
+    chains: dict[str, Terms] = {start: ()}
+    waiting = deque([start])
+    while waiting and end not in chains:
+        here = waiting.popleft()
+        for there, term in steps[here]:
+            if there not in chains:
+                chains[there] = (*chains[here], term)
+                waiting.append(there)
+    return chains.get(end, ())
+
+
+def _bipolar(leads: dict[int, Lead]) -> dict[str, Terms]:
+    return {pair: terms for pair in DOUBLE_BANANA if (terms := chain(leads, *pair.split("-")))}
 
 
 def _referential(leads: dict[int, Lead]) -> dict[str, Terms]:

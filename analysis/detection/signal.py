@@ -18,6 +18,7 @@ from analysis.arrays import Array, Floats
 from analysis.data.corpus import Stretches
 from analysis.errors import InputError
 from analysis.readers.corpus import Prepared
+from analysis.readers.recordings import matching
 from analysis.readers.recordings.edf import Recording
 from analysis.readers.recordings.edf_header import Channel
 
@@ -32,7 +33,7 @@ def stretches_of(recording: Recording, channel: Channel) -> Stretches:
 
 def write_signal(recording: Recording, channel: Channel, file: IO[bytes]) -> None:
     """Fill an empty file, which must be open for reading too."""
-    for _, blocks in recording.read(channel):
+    for _, blocks in matching.read(recording, channel):
         for block in blocks:
             if np.abs(block).max() > np.finfo(SAMPLE).max:
                 raise InputError(f"Channel “{channel.name}” has an impossible range.", "channel")

@@ -11,6 +11,7 @@ from analysis.readers.corpus.signals import Prepared, derivable, signals_of
 from analysis.readers.parsed import Setting
 from analysis.readers.recordings.choices import Choices, listed, paths_of
 from analysis.readers.recordings.edf import Recording
+from analysis.readers.recordings.rates import common_rate
 
 FEWEST_PAIRS = 8
 """With fewer, ``bipolar`` is not the default."""
@@ -95,9 +96,9 @@ def _shared_rate(derived: Derived) -> float:
     for each, channels in derived.items():
         for signal in signals_of(each, list(channels.values())):
             rates.setdefault(float(signal.rate), f"“{signal.name}” of “{each.file.path}”")
-    if len(rates) > 1:
+    if (shared := common_rate(rates)) is None:
         found = ", ".join(f"{rate:g} Hz in {place}" for rate, place in sorted(rates.items())[:5])
         raise InputError(
             f"The rates differ: {found}. Resample to one, such as {min(rates):g} Hz.", "resample"
         )
-    return next(iter(rates))
+    return shared

@@ -11,6 +11,7 @@ from analysis.readers.folders import names
 from analysis.readers.folders.segments import FORMATS, Segment
 from analysis.readers.options import Options
 from analysis.readers.parsed import Progress, Question, Setting
+from analysis.readers.recordings import matching
 from analysis.readers.recordings.choices import Choices
 from analysis.readers.recordings.filters import Conditioner
 from analysis.readers.recordings.layout import is_recording, open_recordings
@@ -65,7 +66,7 @@ def _read(files: Sequence[File], choices: Choices, on_progress: Progress) -> lis
     segments, units = [], {}
     for done, recording in enumerate(recordings):
         on_progress(done / len(recordings))
-        if not (channel := recording.channel(name)):
+        if not (channel := matching.find(recording, name)):
             continue
         path, (stretch, *later) = recording.file.path, recording.stretches
         length = recording.length(channel, stretch)
@@ -79,7 +80,7 @@ def _read(files: Sequence[File], choices: Choices, on_progress: Progress) -> lis
         conditioner = Conditioner(
             channel.rate, options.highpass, options.lowpass, options.notch, options.resample
         )
-        blocks = [x for _, each in recording.read(channel) for x in conditioner(each)]
+        blocks = [x for _, each in matching.read(recording, channel) for x in conditioner(each)]
         rate = options.resample or float(channel.rate)
         segments.append(Segment(recording.file, np.concatenate(blocks).astype(np.float32), rate))
     if len(units) > 1:

@@ -9,6 +9,7 @@ from scipy import signal
 
 from analysis.arrays import Array
 from analysis.errors import InputError
+from analysis.readers.recordings.rates import retimed
 
 ORDER = 4
 NOTCH_QUALITY = 30
@@ -24,7 +25,8 @@ class Conditioner:
 
     Each chunk is processed with a margin on both sides in which the filters' response dies away,
     so the result is that of processing the whole signal at once. Frequencies are in Hz. Blocks
-    are (samples,), or (``signals``, samples).
+    are (samples,), or (``signals``, samples). Where the rates are in no ratio of small numbers,
+    interpolation makes up the rest, so that times do not drift.
     """
 
     def __init__(
@@ -37,10 +39,10 @@ class Conditioner:
         signals: int = 1,
     ) -> None:
         self.sections = _design(float(rate), highpass, lowpass, notch)
-        self.ratio = Fraction(1) if resample is None else _ratio(rate, resample)
-        up, down = self.ratio.as_integer_ratio()
+        self._polyphase, self.ratio = _ratios(rate, resample)
+        up, down = self._polyphase.as_integer_ratio()
         # SciPy's anti-aliasing filter reaches ten periods of the slower rate to each side.
-        margin = 0 if up == down else math.ceil(10 * max(up, down) / up) + 1
+        margin = 0 if self.ratio == 1 else math.ceil(10 * max(up, down) / up) + 1
         culprit = "highpass" if highpass else "lowpass" if lowpass else "notch"
         self.settling = _settling(self.sections, culprit)
         # Chunks start at multiples of `down`, where input and output samples coincide.
@@ -53,28 +55,45 @@ class Conditioner:
 
     def __call__(self, blocks: Iterable[Array]) -> Iterator[Array]:
         if not self.margin:
-            yield from blocks
-            return
+            return iter(blocks)
+        return self._chunked(blocks) if self.ratio == self._polyphase else self._retimed(blocks)
+
+    def _retimed(self, blocks: Iterable[Array]) -> Iterator[Array]:
+        taken = given = 0
+
+        def counted() -> Iterator[Array]:
+            nonlocal taken
+            for block in blocks:
+                taken += block.shape[-1]
+                yield block
+
+        for block in retimed(self._chunked(counted()), self.ratio / self._polyphase):
+            if (kept := block[..., : self.length(taken) - given]).size:
+                given += kept.shape[-1]
+                yield kept
+
+    def _chunked(self, blocks: Iterable[Array]) -> Iterator[Array]:
+        up, down = self._polyphase.as_integer_ratio()
         held, lead = np.empty(0), 0
         for block in blocks:
             held = np.concatenate([held, block], axis=-1) if held.size else block
             while held.shape[-1] >= (end := lead + self.chunk) + self.margin:
                 done = self._whole(held[..., : end + self.margin])
-                yield done[..., self.length(lead) : self.length(end)]
+                yield done[..., lead * up // down : end * up // down]
                 held, lead = held[..., end - self.margin :], self.margin
         if held.size:
-            yield self._whole(held)[..., self.length(lead) :]
+            yield self._whole(held)[..., lead * up // down :]
 
     def _whole(self, samples: Array) -> Array:
         if len(self.sections):
             padding = min(self.settling, samples.shape[-1] - 1)
             samples = signal.sosfiltfilt(self.sections, samples, padlen=padding)
-        if self.ratio == 1:
+        if self._polyphase == 1:
             return samples
         # The polyphase branches' gains differ slightly, which would turn an offset into a ripple.
-        taps = _anti_aliasing(*self.ratio.as_integer_ratio())
+        taps = _anti_aliasing(*self._polyphase.as_integer_ratio())
         return signal.resample_poly(
-            samples, *self.ratio.as_integer_ratio(), axis=-1, window=taps, padtype="edge"
+            samples, *self._polyphase.as_integer_ratio(), axis=-1, window=taps, padtype="edge"
         )
 
 
@@ -119,13 +138,16 @@ def _settling(sections: Array, field: str) -> int:
     return math.ceil(math.log(_DECAY) / math.log(radius))
 
 
-def _ratio(rate: Fraction, target: float) -> Fraction:
-    exact = Fraction(target) / rate
-    ratio = exact.limit_denominator(_LARGEST_FACTOR)
-    if not 0 < ratio <= 100 or ratio.numerator > _LARGEST_FACTOR or abs(ratio / exact - 1) > 1e-9:
+def _ratios(rate: Fraction, target: float | None) -> tuple[Fraction, Fraction]:
+    """That of the polyphase filter, and that of the whole."""
+    exact = Fraction(target) / rate if target else Fraction(1)
+    if not 1 / _LARGEST_FACTOR <= exact <= 100:
         raise InputError(
-            f"{float(rate):g} Hz cannot be resampled to exactly {target:g} Hz. Choose a rounder "
-            "or a nearer rate.",
+            f"{float(rate):g} Hz cannot be resampled to {target:g} Hz. Choose a nearer rate.",
             "resample",
         )
-    return ratio
+    ratio = exact.limit_denominator(_LARGEST_FACTOR)
+    if ratio.numerator <= _LARGEST_FACTOR and abs(ratio / exact - 1) <= 1e-9:
+        return ratio, ratio
+    near = max(exact, 1 / exact).limit_denominator(100)
+    return near if exact > 1 else 1 / near, exact
