@@ -1,6 +1,6 @@
 """The forms of seizure list that are read."""
 
-from analysis.readers.annotations import bids, chbmit, tuh, wfdb
+from analysis.readers.annotations import bids, chbmit, helsinki, seizeit1, siena, tuh, wfdb
 from analysis.readers.annotations.form import Form
 from analysis.readers.files.file import File
 
@@ -9,6 +9,9 @@ FORMS = (
     chbmit.FORM,
     wfdb.FORM,
     tuh.FORM,
+    siena.FORM,
+    seizeit1.FORM,
+    helsinki.FORM,
 )
 
 

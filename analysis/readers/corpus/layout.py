@@ -139,7 +139,7 @@ def _parse(files: Sequence[File], choices: Choices) -> ParsedCorpus:
     recordings = open_recordings(files, choices.options)
     abouts = list(find_abouts(files))
     names = identity.names(recordings)
-    subjects = identity.subjects(names, choices, abouts)
+    subjects = identity.subjects(names, choices, abouts, files)
 
     sources = find_sources(recordings, files, choices.options)
     matched = {path for each in sources for path in each.used}

@@ -4,7 +4,10 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-SeizureSource = Literal["annotations", "events", "summary", "wfdb", "tuh"]
+SeizureSource = Literal[
+    "annotations", "events", "summary", "wfdb", "tuh", "siena", "seizeit1", "helsinki"
+]
+Experts = Literal["majority", "all", "any", "A", "B", "C"]
 Unmarked = Literal["skip", "background"]
 SubjectsFrom = Literal["names", "folders", "nowhere"]
 
@@ -41,13 +44,20 @@ class RecordingOptions(BaseModel):
         title="Seizure times from",
         description="Only the recordings' own annotations, or only one form of seizure list.",
     )
+    experts: Experts | None = Field(
+        None,
+        title="Experts",
+        description="Who must have marked a second as seizure, where several made lists.",
+    )
     unmarked: Unmarked | None = Field(
         None,
         title="Recordings without seizure times",
         description="Skip them, or take them as background throughout.",
     )
     subjects_from: SubjectsFrom | None = Field(
-        None, title="Subjects from", description="BIDS or CHB-MIT file names, or folders."
+        None,
+        title="Subjects from",
+        description="File names as public corpora have them, or folders.",
     )
     skip_missing_channel: bool = Field(
         False,
