@@ -84,7 +84,10 @@ class _Table:
     def assign(self) -> Columns:
         chosen = {role: getattr(self.options, role) for role in ROLES}
         for role, wanted in chosen.items():
-            if wanted and wanted != NONE:
+            if role == "label" and wanted and wanted.count(":") == 1 and wanted not in self.names:
+                first, last = (locate(end, self.names, role) for end in wanted.split(":"))
+                self.take_one_hot(range(min(first, last), max(first, last) + 1))
+            elif wanted and wanted != NONE:
                 self.roles[role] = locate(wanted, self.names, role)
         for role, wanted in chosen.items():
             if not wanted:
@@ -143,12 +146,23 @@ class _Table:
         flags = [i for i in rest if set(map(as_name, self.values(i))) <= one_hot.FLAGS.keys()]
         flags = [i for i in flags if self.values(i)]
         others = [self.values(i) for i in rest if i not in flags]
-        if len(flags) < 2 or any(len(set(values)) < len(values) for values in others):
+        cells = (dict(enumerate(row)) for row in self.rows)
+        if len(flags) < 2 or any(one_hot.marked(each, flags) is None for each in cells):
             return
-        if all(one_hot.marked(dict(enumerate(row)), flags) is not None for row in self.rows):
-            self.one_hot = dict(
-                zip(flags, one_hot.classes([self.names[i] for i in flags]), strict=True)
+        if any(len(set(values)) < len(values) for values in others):
+            self.proposed = {
+                "label": Setting(None, [str(self.span(flags)), *self.settings()["label"].choices])
+            }
+            raise Question(
+                "no column is named like a label. Choose the column that gives each row's class, "
+                f"or “{self.span(flags)}” if the class is whichever of those holds a 1.",
+                "label",
             )
+        self.take_one_hot(flags)
+
+    def take_one_hot(self, columns: Sequence[int]) -> None:
+        classes = one_hot.classes([self.names[i] for i in columns])
+        self.one_hot = dict(zip(columns, classes, strict=True))
 
     def find_unnamed_label(self) -> None:
         """With no header, a lone column of text in which values repeat can only be the label."""
@@ -227,6 +241,8 @@ class _Table:
             )
             for role in ROLES
         }
+        if self.one_hot and (label := self.options.label):
+            settings["label"] = Setting(label, [label, *settings["label"].choices])
         return settings | {"sample_columns": Setting(self.span(self.samples))}
 
     def notes(self) -> list[str]:

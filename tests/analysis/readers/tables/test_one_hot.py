@@ -1,7 +1,7 @@
 import pytest
 
 from analysis.errors import InputError
-from analysis.readers import parse
+from analysis.readers import Options, parse
 from tests.analysis.readers.packing import write
 
 
@@ -26,5 +26,6 @@ def test_a_late_row_with_two_classes_is_named(tmp_path):
 
 def test_flags_are_not_the_label_where_another_column_could_be(tmp_path):
     text = "s1,s2,s3,s4,male,female,outcome\n1,2,3,4,0,1,a\n4,5,6,8,1,0,a\n"
-    with pytest.raises(InputError, match="Choose the column"):
+    with pytest.raises(InputError, match=r"Choose the column.*“male:female”"):
         parse(write(tmp_path, {"x.csv": text}))
+    assert parse(tmp_path, Options(label="male:female")).labels == ["female", "male"]
