@@ -1,4 +1,4 @@
-"""What a scan takes from an EDF or BDF file: one channel, and the reference seizures."""
+"""What a scan takes from a recording: one channel, and the reference seizures."""
 
 import re
 from dataclasses import dataclass

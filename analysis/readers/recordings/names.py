@@ -12,6 +12,7 @@ _CHB_MIT = re.compile(r"chb[0-9]{2}(?=[a-z]?_[0-9])", re.IGNORECASE)
 _SIENA = re.compile(r"PN[0-9O]{2}(?=-[0-9])")
 _TUH = re.compile(r"([a-z]{8}|[0-9]{8})(?=_s[0-9]{2,3}_t[0-9]{3})", re.IGNORECASE)
 _SEIZEIT1 = re.compile(r"P_ID[0-9]+(?=_r[0-9])", re.IGNORECASE)
+_FREIBURG = re.compile(r"pat[0-9]{3}(?=[ _]?(inter)?i[ck]tal)", re.IGNORECASE)
 _TUH_FOLDER = re.compile(r"dev_test|0[1-9]_tcp_(ar|le)(_a)?", re.IGNORECASE)
 _SAME_PERSON = {"chb21": "chb01"}  # CHB-MIT recorded one patient twice, as two cases.
 
@@ -26,6 +27,8 @@ def named_subject(path: PurePosixPath) -> str:
         return match[0].lower()
     if match := _SEIZEIT1.match(path.name):
         return match[0].upper()
+    if match := _FREIBURG.match(path.parent.name):
+        return match[0].lower()
     return next((m[0] for part in reversed(path.parts) if (m := _BIDS.match(part))), "")
 
 

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
+from typing import IO
 
 from analysis.data.dataset import natural_key
 from analysis.errors import InputError
@@ -66,8 +67,13 @@ def _beside(file: File) -> Iterator[File]:
         stem = path.stem.rpartition("_")[0] if suffix(file) == ".asc" else path.stem
         for each in path.parent.iterdir():
             if each != path and each.name.startswith(stem) and each.is_file():
-                shown, opener = file.path.with_name(each.name), partial(each.open, "rb")
-                yield File(shown, file.folders, each.stat().st_size, opener, each)
+                shown, size = file.path.with_name(each.name), each.stat().st_size
+                if each.suffix.lower() not in edf.SUFFIXES:
+                    yield File(shown, file.folders, size, partial(_open, each), each)
+
+
+def _open(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def _found(files: Sequence[File], formats: Sequence[Format]) -> Iterator[tuple[File, Opener]]:

@@ -12,8 +12,9 @@ from analysis.readers.annotations.labels import Annotation, is_seizure
 from analysis.readers.files.file import File
 from analysis.readers.options import NONE, Options
 from analysis.readers.recordings.formats.format import BLOCK_VALUES, Folder, Format, Signals, suffix
-from analysis.readers.tables.cells import is_number
-from analysis.readers.tables.rows import Row
+from analysis.readers.tables.cells import Numbers, is_number
+from analysis.readers.tables.header import find
+from analysis.readers.tables.rows import HEAD, Row
 from analysis.readers.tables.table import TEXT_FORMATS, WORKBOOK_FORMATS, open_rows
 
 _LABEL = re.compile(r"y|labels?|class|target|outcome|state|annotations?|(is.?)?seizure|ictal")
@@ -28,13 +29,16 @@ def _claims(file: File, folder: Folder) -> bool:
 
 def _read(file: File, folder: Folder, options: Options) -> Signals:
     head = list(islice(_rows(file, options), 1000))
-    if len(head) < 3:
+    if not head:
+        raise InputError(f"“{file.path}” is empty.")
+    header, start = find(head[:HEAD], options.header_row)
+    head, numbers = head[start:], Numbers(options.decimal)
+    if len(head) < 2:
         raise InputError(f"“{file.path}” has too few rows for a recording.")
-    first = head[0].cells()
-    headed = (
-        not all(map(is_number, first)) if options.header_row is None else options.header_row > 0
-    )
-    names = first if headed else [f"column{i + 1}" for i in range(len(first))]
+    names = header.cells() if header else [f"column{i + 1}" for i in range(len(head[0].cells()))]
+    if suffix(file) in WORKBOOK_FORMATS:
+        numbers.decimal = options.decimal or "point"
+    numbers.settle([(row.number, row.text) for row in head], head[0].separator)
 
     def named(pattern: re.Pattern[str]) -> list[int]:
         return [i for i, name in enumerate(names) if pattern.fullmatch(name.lower())]
@@ -46,7 +50,7 @@ def _read(file: File, folder: Folder, options: Options) -> Signals:
         raise InputError(f"“{file.path}” has no column of samples.")
     rate, notes = options.sampling_rate, [f"Each row of “{file.path}” is taken for one moment."]
     timed = bool(times) and is_number(_cells(file, head[-1], len(names))[times[0]])
-    clock = _numbers(file, head[headed:], times[:1], len(names)) if timed else None
+    clock = _numbers(file, numbers, head, times[:1], names) if timed else None
     own = None if clock is None else _rate(clock, names[times[0]])
     if own and (not rate or abs(own - rate) > 0.005 * own):  # The layouts refuse a contradiction.
         rate = own
@@ -56,7 +60,7 @@ def _read(file: File, folder: Folder, options: Options) -> Signals:
 
     runs: list[tuple[str, int]] = []
     before, seen = np.empty((0, 1)), set()
-    for rows in _batches(file, options, headed, len(names)) if others - {None} else ():
+    for rows in _batches(file, options, start, len(names)) if others - {None} else ():
         cells = [_cells(file, row, len(names)) for row in rows]
         if label is not None:
             runs += [(k, len(list(x))) for k, x in groupby(each[label] for each in cells)]
@@ -67,15 +71,15 @@ def _read(file: File, folder: Folder, options: Options) -> Signals:
                 "file of its own."
             )
         if timed:
-            before = np.vstack([before[-1:], _numbers(file, rows, times[:1], len(names))])
+            before = np.vstack([before[-1:], _numbers(file, numbers, rows, times[:1], names)])
             _check_even(file, before[:, 0])
     if label is not None:
         notes.append(f"Seizures come from the column “{names[label]}”.")
     flag = label is not None and is_seizure(names[label].lower()) and not options.seizure_labels
 
     def blocks() -> Iterator[Array]:
-        for rows in _batches(file, options, headed, len(names)):
-            yield _numbers(file, rows, columns, len(names))
+        for rows in _batches(file, options, start, len(names)):
+            yield _numbers(file, numbers, rows, columns, names)
 
     marks = list(_annotations(file, runs, rate, flag))
     return Signals(
@@ -98,7 +102,7 @@ def _annotations(
 ) -> Iterator[Annotation]:
     """Under a ``flag``, which is a heading that names a seizure, 1 is one and 0 is none."""
     meanings = {"1": "seizure", "true": "seizure", "0": "", "false": ""} if flag else {}
-    if runs:  # Every row has been looked at.
+    if any(text for text, _ in runs):  # Every row has been looked at.
         yield Annotation(0, 0, "background", f"“{file.path}”")
     done = 0
     for text, alike in groupby(runs, lambda run: run[0].lower().removesuffix(".0")):
@@ -126,13 +130,13 @@ def _check_even(file: File, times: Array) -> None:
 def _rows(file: File, options: Options) -> Iterator[Row]:
     try:
         with open_rows(file, options, {}) as rows:
-            yield from (row for row in rows if row.number >= (options.header_row or 0))
+            yield from rows
     except InputError as error:
         raise InputError(f"“{file.path}”: {error}", error.field) from error
 
 
-def _batches(file: File, options: Options, headed: bool, width: int) -> Iterator[list[Row]]:
-    rows = islice(_rows(file, options), int(headed), None)
+def _batches(file: File, options: Options, start: int, width: int) -> Iterator[list[Row]]:
+    rows = islice(_rows(file, options), start, None)
     while batch := list(islice(rows, max(1, BLOCK_VALUES // 8 // width))):
         yield batch
 
@@ -143,20 +147,18 @@ def _cells(file: File, row: Row, width: int) -> list[str]:
     return cells + [""] * (width - len(cells))
 
 
-def _numbers(file: File, rows: list[Row], columns: list[int], width: int) -> Array:
+def _numbers(
+    file: File, numbers: Numbers, rows: list[Row], columns: list[int], names: list[str]
+) -> Array:
     found = np.empty((len(rows), len(columns)))
     for values, row in zip(found, rows, strict=True):
-        cells = _cells(file, row, width)
-        # Between semicolons, a comma is a decimal one.
-        comma = "." if row.separator == ";" else ","
-        try:
-            values[:] = [float(cells[i].replace(",", comma)) for i in columns]
-        except ValueError:
-            raise InputError(
-                f"“{file.path}”: row {row.number} has a cell that is not a number. If its column "
-                "holds the labels, choose it.",
-                "label",
-            ) from None
+        cells = _cells(file, row, len(names))
+        for at, column in enumerate(columns):
+            try:
+                values[at] = numbers.read(cells[column])
+            except InputError as error:
+                place = f"“{file.path}”: row {row.number}, column “{names[column]}”"
+                raise InputError(f"{place} {error}") from error
     return found
 
 

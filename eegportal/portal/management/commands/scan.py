@@ -132,7 +132,7 @@ class Command(PortalCommand):
         seizure = seizure_class(task, options["seizure_class"])
         filters = choices.preparation(found)
         if not filters and (given := [name for name in IMPORT_OPTIONS[1:] if options[name]]):
-            raise CommandError(f"--{given[0]} needs a dataset of EDF or BDF recordings.")
+            raise CommandError(f"--{given[0]} needs a dataset of recordings.")
         return Detector(method, data, task, seizure, seed, Preparation(**filters))
 
 

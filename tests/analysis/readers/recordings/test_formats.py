@@ -14,6 +14,7 @@ from analysis.readers.corpus import reading as corpus
 from analysis.readers.files.file import File
 from analysis.readers.options import Options
 from analysis.readers.reading import parse
+from analysis.readers.recordings.names import named_subject
 
 RATE, NAMES = 100, ["C3", "C4"]
 COUNTS = np.random.default_rng(0).integers(-900, 900, (20 * RATE, 2)).astype("<i2")
@@ -169,6 +170,12 @@ def test_numbered_labels_of_a_table_are_asked_about(folder):
     assert list(found.labels) == ["background", "background", "seizure", "seizure", "background"]
 
 
+def test_an_empty_label_column_does_not_mean_no_seizure(folder):
+    (folder / "eeg.csv").write_text("C3,C4,label\n" + "".join(f"{a},{b},\n" for a, b in COUNTS))
+    with pytest.raises(InputError, match="Nothing gives the seizure times"):
+        parse(folder, Options(layout="recordings", channel="C3", sampling_rate=RATE))
+
+
 def test_a_table_whose_times_jump_is_refused(folder):
     table(folder)
     lines = (folder / "night.csv").read_text().splitlines(keepends=True)
@@ -187,6 +194,11 @@ def test_freiburgs_files_are_the_channels_of_a_block(folder):
     np.testing.assert_array_equal(found.signals.ravel(), COUNTS[:1536, 1])
     with corpus.read(folder) as (parsed, _):
         assert [(x.name, x.seizures) for x in parsed.recordings] == [("990101zz_0007", [(2, 4)])]
+
+
+def test_freiburgs_ictal_and_interictal_folders_are_one_patient():
+    paths = ["pat001Iktal/990101zz_0007.asc", "pat001Interiktal/990101zy_0031.asc"]
+    assert {named_subject(PurePosixPath(each)) for each in paths} == {"pat001"}
 
 
 def edf(folder):
