@@ -16,7 +16,7 @@ from analysis.readers.files.file import File
 from analysis.readers.options import Options
 
 _NAME = re.compile(r"annotations?[ _-]2017(?:[ _-]([a-z]))?(?![a-z]).*\.csv", re.IGNORECASE)
-_BABY = re.compile(r"(?:eeg)?0*([1-9]\d{0,3})", re.IGNORECASE)
+_BABY = re.compile(r"(?:eeg)?0*([1-9]\d{0,3})(?:\.0+)?", re.IGNORECASE)
 _PAST_THE_END = 2
 _CELLS = {"0": 0, "1": 1, "0.0": 0, "1.0": 1} | dict.fromkeys(("", "nan", "na"), _PAST_THE_END)
 

@@ -24,6 +24,7 @@ OPEN_ENDED_SECONDS = 10.0
 
 _NAME = re.compile(r"(.+_r\d+)_a\d\.tsv")
 _SECONDS = re.compile(r"\d{1,9}(\.\d*)?")
+_CELL_ERROR = re.compile(r"#(n/a|[a-z/0]+[!?])")
 _NO_STOP = {"", "none", "nan", "n/a"}
 _SEIZURE_TYPES = {"", "fa", "fia", "fbtc", "f-btc"}
 _SUBJECT = re.compile(r"#\s*subject\s*:\s*(p_id\d+)\s*", re.IGNORECASE)
@@ -49,10 +50,12 @@ def _read(file: File, others: Sequence[File], options: Options, target: Target) 
         if said and own.startswith("p_id") and not own.startswith(f"{said[1].lower()}_"):
             fault = f"{place}: it describes “{said[1]}”, not “{target.path.name}”."
             notes.append(contradiction(fault, options))
-        cells = line.lower().split("\t" if "\t" in line else None)
+        cells = line.lower().split(next((sign for sign in "\t;," if sign in line), None))
         start, stop, kind, *_ = [*(cell.strip(' "') for cell in cells), "", "", ""]
         titles = not annotations and start.startswith("start") and stop.startswith(("stop", "end"))
-        if not line.strip() or start.startswith("#") or titles:
+        # A spreadsheet's “#N/A” in place of a start is no comment.
+        comment = start.startswith("#") and not _CELL_ERROR.fullmatch(start)
+        if not line.strip('\t;," ') or comment or titles:
             continue
         if not _SECONDS.fullmatch(start) or not (_SECONDS.fullmatch(stop) or stop in _NO_STOP):
             raise InputError(f"{place}: it does not begin with a start and a stop in seconds.")

@@ -114,3 +114,13 @@ def test_each_list_is_a_scans_reference(tmp_path, make):
         recording, reference = sorted(files, key=lambda file: file.path.suffix != ".edf")
 
         assert Source.open(recording, reference=reference).reference == [(5, 14)]
+
+
+def test_a_spreadsheets_error_is_not_taken_for_a_comment(tmp_path):
+    with pytest.raises(InputError, match="row 3"):
+        listed(seizeit1(tmp_path, "#N/A\t14\tFIA"))
+
+
+@pytest.mark.parametrize("row", ["5;14;FIA", '"5","14","FIA"', "5 14"])
+def test_seizeit1_is_read_with_other_separators(tmp_path, row):
+    assert listed(seizeit1(tmp_path, row))[0] == [(5, 14)]
