@@ -70,7 +70,8 @@ def _read(file: File, others: Sequence[File], options: Options, target: Target) 
 
 def _table(file: File) -> tuple[dict[str, str], list[tuple[str, dict[str, str]]]]:
     """The fields above the rows, and each row's place and cells."""
-    fields, rows = {}, []
+    fields: dict[str, str] = {}
+    rows: list[tuple[str, dict[str, str]]] = []
     header: list[str] = []
     for number, raw in enumerate(side_text(file).split("\n"), start=1):
         line, place = raw.replace('"', "").strip(" \t,;"), f"“{file.path}”, row {number}"

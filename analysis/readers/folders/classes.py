@@ -34,7 +34,7 @@ def is_unlabelled(file: File) -> bool:
 def of(files: Sequence[File], options: Options) -> Classes:
     if options.classes_from is None and (known := _of_contest(files) or _of_bern(files)):
         return known
-    places, notes = _places(files), []
+    places, notes = _places(files), list[str]()
     if options.classes_from != "folders":
         places, notes = _without_splits(places)
     if options.classes_from == "names":

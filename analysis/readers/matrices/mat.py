@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 import numpy as np
 from scipy.io.matlab import MatReadError, loadmat, matfile_version, whosmat
@@ -71,7 +72,7 @@ def clip(data: bytes, variable: str | None) -> Clip:
 def _contents(data: bytes) -> dict[str, Array]:
     """The variables, with a struct's fields as `struct.field`, or bare if it is all there is."""
     room = max(8 * limits.SEGMENT_SAMPLES + 2**20, 8 * len(data))
-    listed, found = variables(data, room), {}
+    listed, found = variables(data, room), dict[str, Array]()
     for name, (_, kind) in listed.items():
         if not is_numeric(kind) and kind not in ("char", "cell", "struct"):
             continue
@@ -101,6 +102,7 @@ def variables(data: bytes, max_bytes: int) -> dict[str, tuple[tuple[int, ...], s
     """Each variable's shape and MATLAB class. Call it before `load`, as it checks the file."""
     with _explained():
         if _is_hdf5(data):
+            _require_h5py()
             from analysis.readers.matrices import mat_hdf5
 
             return mat_hdf5.variables(data, max_bytes)
@@ -112,6 +114,14 @@ def variables(data: bytes, max_bytes: int) -> dict[str, tuple[tuple[int, ...], s
         for position, (name, shape, kind) in enumerate(listed)
         if not name.startswith("__")
     }
+
+
+def _require_h5py() -> None:
+    if find_spec("h5py") is None:
+        raise InputError(
+            "it is a version 7.3 MAT file, which needs h5py, and that has no build for this "
+            "Python. Save it with -v7, or run the portal on Python 3.14 or earlier."
+        )
 
 
 def load(data: bytes, name: str) -> Array:
@@ -131,5 +141,7 @@ def _is_hdf5(data: bytes) -> bool:
 def _explained() -> Iterator[None]:
     try:
         yield
+    except InputError:
+        raise
     except _DAMAGE as error:
         raise InputError("it is not a MAT file, is damaged, or is too large.") from error

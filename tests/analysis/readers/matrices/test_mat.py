@@ -93,3 +93,10 @@ def test_version_7_3_neither_expands_without_bound_nor_reads_other_files(tmp_pat
 def test_one_hot_labels_beside_a_matrix_give_the_place_of_the_one(tmp_path):
     data = as_npz(X=np.arange(15).reshape(3, 5), y=[[0, 1], [1, 0], [0, 1]])
     assert parse(write(tmp_path, {"x.npz": data})).labels == ["1", "0", "1"]
+
+
+def test_version_7_3_is_refused_with_the_cause_where_h5py_is_missing(tmp_path, monkeypatch):
+    path = save_v73(tmp_path / "x.mat", lambda file: None)
+    monkeypatch.setattr("analysis.readers.matrices.mat.find_spec", lambda name: None)
+    with pytest.raises(InputError, match="needs h5py"):
+        parse(path)
