@@ -31,7 +31,7 @@ class Entry:
 
     @property
     def definition(self) -> dict[str, Any]:
-        return self.method.model_dump(mode="json")
+        return self.method.definition
 
     def variant(self, method: Method, note: str) -> Self:
         """With a changed method, and a name that says how."""

@@ -39,7 +39,8 @@ def test_the_preset_gives_short_segments_to_four_members_of_equal_weight(delhi, 
     method = Method.of(**preset("ensemble").method.definition | small)
     X, y = delhi.signals[:, :samples], delhi.labels
     model = MethodClassifier(method, 200).fit(X[::3], y[::3])
-    members, table = model.model_.classifier.members_, model._features(X[1::3])[:, 0]
+    members = model.model_.classifier.members_
+    table = model._extractor(X[1::3])(method)[:, 0]
     assert [columns.sum() for columns, _ in members] == [128, 128, 4 * 191, samples]
     each = [member.predict_proba(table[:, columns]) for columns, member in members]
     assert_allclose(model.predict_proba(X[1::3]), sum(each) / 4)
