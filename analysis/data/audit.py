@@ -5,7 +5,7 @@ unrelated segments correlate by chance is measured on the same pairs, with one s
 """
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -14,6 +14,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from analysis.arrays import Array, Floats, Ints, Strings
+from analysis.data import correlations
 
 THRESHOLD = 0.5
 SHIFT = 0.23
@@ -56,7 +57,7 @@ class Audit:
     ) -> Self:
         """``sources`` are columns such as the subject. Equal entries link rows, unless empty.
 
-        Every pair is compared, so time grows with the square of the rows. Memory does not.
+        No pair is missed, so time grows with the square of the rows. Memory grows with the rows.
         """
         rows = np.arange(len(signals))
         original = _first_alike([_hash(row) for row in signals])
@@ -65,16 +66,14 @@ class Audit:
             groups = _join(groups, rows[column != ""], _first_alike(column.tolist())[column != ""])
 
         distinct = rows[original == rows]
-        chance = _chance(signals, distinct)
+        size = max(1, min(BLOCK_ROWS, BLOCK_SAMPLES // signals.shape[1]))
+        chance = _chance(signals, distinct, size)
         threshold = max(THRESHOLD, np.ceil(100 * np.tanh(MARGIN * np.arctanh(chance))) / 100)
         sibling, correlation = np.full(len(rows), -1), np.zeros(len(rows))
-        for left, right, r in _correlations(signals, distinct, 0, on_progress):
-            if max(r.max(), -r.min()) <= threshold:
-                continue
-            i, j = np.divmod(np.flatnonzero(np.abs(r) > threshold), len(right))
-            groups = _join(groups, left[i], right[j])
-            ends, others = np.r_[left[i], right[j]], np.r_[right[j], left[i]]
-            values = np.tile(r[i, j], 2)
+        pairs = correlations.pairs_above(signals, distinct, threshold, size, on_progress)
+        for left, right, r in pairs:
+            groups = _join(groups, left, right)
+            ends, others, values = np.r_[left, right], np.r_[right, left], np.tile(r, 2)
             strongest = np.abs(correlation)
             np.maximum.at(strongest, ends, np.abs(values))
             best = np.abs(values) == strongest[ends]
@@ -121,35 +120,9 @@ def _join(groups: Ints, left: Ints, right: Ints) -> Ints:
     return connected_components(links, directed=False)[1].astype(np.intp)[groups]
 
 
-def _chance(signals: Array, rows: Ints) -> float:
+def _chance(signals: Array, rows: Ints, size: int) -> float:
     sample = np.sort(np.random.default_rng(0).permutation(rows)[:CHANCE_ROWS])
     shift = max(1, round(SHIFT * signals.shape[1]))
     if signals.shape[1] - shift < 3:  # Two points always lie on a line.
         return 1 - 1e-9
-    blocks = _correlations(signals, sample, shift, lambda done: None)
-    return min(max(float(np.abs(r).max()) for _, _, r in blocks), 1 - 1e-9)
-
-
-def _correlations(
-    signals: Array, rows: Ints, shift: int, on_progress: Callable[[float], None]
-) -> Iterator[tuple[Ints, Ints, Array]]:
-    """Blocks of Pearson's r that hold each pair of different rows once, and else 0."""
-    samples = signals.shape[1]
-    size = max(1, min(BLOCK_ROWS, BLOCK_SAMPLES // samples))
-    for start in range(0, len(rows), size):
-        on_progress(1 - (1 - start / len(rows)) ** 2)
-        left = rows[start : start + size]
-        early = _unit_rows(signals[left, : samples - shift])
-        for other in range(start, len(rows), size):
-            right = rows[other : other + size]
-            r = (early @ _unit_rows(signals[right, shift:]).T).clip(-1, 1)
-            yield left, right, np.triu(r, 1) if other == start else r
-
-
-def _unit_rows(block: Array) -> Array:
-    """Centred rows of length 1, in single precision. A flat row correlates with nothing."""
-    centred = block - block[:, :1].astype(np.float64)
-    centred -= centred.mean(axis=1, keepdims=True)
-    lengths = np.sqrt(np.vecdot(centred, centred))[:, None]
-    centred /= np.where(lengths > 0, lengths, 1)
-    return centred.astype(np.float32)
+    return min(correlations.highest_shifted(signals, sample, shift, size), 1 - 1e-9)
