@@ -6,7 +6,7 @@ from importlib import import_module
 from benchmarks.harness import measure
 
 NAMES = (
-    *("kernels", "tracker", "pages", "budgets", "scaling", "scanning", "imports"),
+    *("kernels", "tracker", "pages", "budgets", "scaling", "scanning", "imports", "audit"),
     *("significance", "reproduction"),
 )
 

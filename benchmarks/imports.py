@@ -2,7 +2,6 @@
 
 import io
 import tempfile
-import time
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -44,12 +43,6 @@ def peer(path: Path) -> int:
         return int(np.sum([np.loadtxt(io.BytesIO(archive.read(n))) for n in archive.namelist()]))
 
 
-def audit_seconds(path: Path) -> float:
-    dataset, started = read(path, RATE).dataset, time.perf_counter()
-    dataset.with_audit()
-    return time.perf_counter() - started
-
-
 def write_day(path: Path) -> None:
     noise = np.random.default_rng(0).integers(-500, 500, CHANNELS * RATE, np.int16)
     limits = {"physical_min": -32768, "physical_max": 32767, "sample_frequency": RATE}
@@ -73,7 +66,6 @@ def peers_channel(path: Path) -> int:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         header("Input", "Segments", "Time", "Added memory", "Peer", "Its time", "Ours ÷ peer's")
-        audits = []
         for suffix, name in {"csv": "pandas", "zip": "numpy.loadtxt", "npz": "numpy.load"}.items():
             for size in SIZES:
                 write(path := Path(folder, f"{size}.{suffix}"), size)
@@ -82,12 +74,6 @@ def main() -> None:
                 cost = (f"{a.seconds:.2f} s", f"{a.added_megabytes:.0f} MB")
                 ratio = f"{a.seconds / b.seconds:.1f}"
                 row(suffix.upper(), f"{size:,}", *cost, name, f"{b.seconds:.2f} s", ratio)
-                if suffix == "npz":
-                    audits.append((size, measure(audit_seconds, path)))
-
-        header("Segments", "Audit", "Added memory, with reading")
-        for size, audit in audits:
-            row(f"{size:,}", f"{audit.answer:.2f} s", f"{audit.added_megabytes:.0f} MB")
 
         write_day(path := Path(folder, "day.edf"))
         a, b = measure(our_channel, path), measure(peers_channel, path)
