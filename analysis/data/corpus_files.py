@@ -17,7 +17,7 @@ from analysis.data.corpus import Corpus, Preparation, Recording
 from analysis.data.mixing import Mixing
 from analysis.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
 INDEX = "corpus.json"
 """It is written last, and names the other files."""
 
@@ -126,5 +126,4 @@ class _Stored:
         pages, step = self.pages, 8 * sample_pages.PAGE
         for first in range(0, pages.samples, step):
             block = pages.read(first, min(first + step, pages.samples), range(pages.signals))
-            whole = (block == block.round()).all() and abs(block).max() < 2**31
-            yield block.astype("i4" if whole else "f4")
+            yield block if block.dtype.kind == "i" else block.astype("f4")

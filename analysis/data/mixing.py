@@ -1,6 +1,5 @@
 """From the integers that a recorder stored to a montage's channels in µV."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -8,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from analysis.arrays import Array
+from analysis.components.compiled import njit
 from analysis.data.montages import Terms
 
 
@@ -38,20 +38,38 @@ class Mixing:
     def __call__(self, signals: Mapping[int, Array], count: int, channels: Sequence[int]) -> Array:
         """(channels, count) as float32, from the signals that they need."""
         mixed = np.empty((len(channels), count), np.float32)
-        mean: Array | float = 0.0
+        mean, total, whole = np.zeros((3, count))
         if self.average:
-            every = tuple(term for each in self.terms for term in each)
-            mean = self._sum(every, signals) / len(self.terms)
+            self._sum(tuple(term for each in self.terms for term in each), signals, mean, whole)
+            mean /= len(self.terms)
         for row, channel in zip(mixed, channels, strict=True):
-            row[:] = self._sum(self.terms[channel], signals) - mean
+            if len(terms := self.terms[channel]) == 1 and not self.average:
+                [(signal, sign)] = terms
+                gain, offset = self.scales[signal]
+                _scale(row, float(sign * gain), float(sign * offset), signals[signal])
+                continue
+            self._sum(terms, signals, total, whole)
+            row[:] = total - mean if self.average else total
         return mixed
 
-    def _sum(self, terms: Terms, signals: Mapping[int, Array]) -> Array | float:
-        # Integers are summed before they are scaled, so that equal differences stay equal.
-        by_gain: dict[float, Array | float] = defaultdict(float)
-        total: Array | float = sum(sign * self.scales[signal][1] for signal, sign in terms)
-        for signal, sign in terms:
-            by_gain[self.scales[signal][0]] += float(sign) * signals[signal]
-        for gain, whole in by_gain.items():
-            total = total + gain * whole
-        return total
+    def _sum(self, terms: Terms, signals: Mapping[int, Array], total: Array, whole: Array) -> None:
+        """Into ``total``. Integers are summed before scaling, so equal differences stay equal."""
+        total.fill(sum(sign * self.scales[signal][1] for signal, sign in terms))
+        for gain in dict.fromkeys(self.scales[signal][0] for signal, _ in terms):
+            whole.fill(0)
+            for signal, sign in terms:
+                if self.scales[signal][0] == gain:
+                    _add(whole, float(sign), signals[signal])
+            _add(total, float(gain), whole)
+
+
+@njit(cache=True, nogil=True)
+def _scale(scaled: Array, gain: float, offset: float, values: Array) -> None:
+    for i in range(len(scaled)):
+        scaled[i] = offset + gain * values[i]
+
+
+@njit(cache=True, nogil=True)
+def _add(total: Array, factor: float, values: Array) -> None:
+    for i in range(len(total)):
+        total[i] += factor * values[i]

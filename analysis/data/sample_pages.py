@@ -1,7 +1,7 @@
 """One recording's signals in a file, compressed without loss in pieces that can be read alone.
 
-A piece is `PAGE` samples of one signal: a byte for its kind, then the differences between its
-samples, deflated. The file has each page's pieces in turn, and then all their sizes as uint32.
+A piece is `PAGE` samples of one signal, as uint32: a checksum, the samples' kind, and their
+`packing`. The file has each page's pieces in turn, and then all their sizes in bytes.
 """
 
 import zlib
@@ -13,6 +13,7 @@ from typing import IO
 import numpy as np
 
 from analysis.arrays import Array
+from analysis.data import packing
 from analysis.errors import InputError
 
 PAGE = 2**13
@@ -20,15 +21,14 @@ SKIPPED_BYTES = 2**16
 """So many unwanted bytes between two pieces cost less than a second request."""
 READ_BYTES = 2**24
 
-_SHORT, _LONG, _FLOAT = 0, 1, 2
-_IN_TENTHS = 4
+_WHOLE, _TENTHS, _FLOAT = range(3)
 
 
 def write(file: IO[bytes], blocks: Iterable[Array]) -> int:
     """From (signals, samples) blocks of integers or float32. Returns where the sizes begin."""
     sizes: list[int] = []
     for page in pages(blocks):
-        pieces = [_packed(row) for row in page]
+        pieces = [_packed(row, number) for number, row in enumerate(page, len(sizes))]
         sizes += map(len, pieces)
         file.write(b"".join(pieces))
     file.write(np.array(sizes, "<u4").tobytes())
@@ -56,83 +56,73 @@ class Pages:
     sizes_at: int
 
     def read(self, first: int, end: int, signals: Sequence[int]) -> Array:
-        """(signals, end - first) as float64. ``signals`` ascend."""
-        found = np.empty((len(signals), end - first))
-        rows = {signal: row for row, signal in enumerate(signals)}
+        """(signals, end - first), as int32 if all are whole or else float64. ``signals`` ascend."""
         numbers = range(first // PAGE, -(-end // PAGE) if end > first else 0)
-        for piece, data in self._pieces([n * self.signals + s for n in numbers for s in signals]):
+        start = numbers.start * PAGE
+        found = np.empty((len(signals), min(len(numbers) * PAGE, self.samples - start)), np.int32)
+        rows, fractions = {signal: row for row, signal in enumerate(signals)}, []
+        for piece, words in self._pieces([n * self.signals + s for n in numbers for s in signals]):
             number, signal = divmod(piece, self.signals)
-            low, high = max(first, number * PAGE), min(end, (number + 1) * PAGE)
-            values = _unpacked(data)[low - number * PAGE : high - number * PAGE]
-            found[rows[signal], low - first : high - first] = values
-        return found
+            place = rows[signal], slice(number * PAGE - start, (number + 1) * PAGE - start)
+            if (kind := _unpack(words, piece, found[place])) != _WHOLE:
+                whole = found[place]
+                fractions.append((place, whole / 10 if kind == _TENTHS else whole.view(np.float32)))
+        values = found.astype(float) if fractions else found
+        for place, part in fractions:
+            values[place] = part
+        return values[:, first - start : end - start]
 
     @cached_property
     def _offsets(self) -> Array:
         data = self.reading(self.sizes_at, None)
         if len(data) != 4 * self.signals * -(-self.samples // PAGE):
             raise _damaged()
-        return np.concatenate([[0], np.cumsum(np.frombuffer(data, "<u4"), dtype=np.int64)])
+        sizes = np.frombuffer(data, "<u4")
+        if sizes.sum() != self.sizes_at or (sizes % 4).any():
+            raise _damaged()
+        return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
 
-    def _pieces(self, wanted: list[int]) -> Iterator[tuple[int, bytes]]:
-        at = self._offsets
-        requests: list[list[int]] = []
-        for piece in wanted:
+    def _pieces(self, wanted: list[int]) -> Iterator[tuple[int, Array]]:
+        numbers = np.array(wanted, np.intp)
+        starts, ends = self._offsets[numbers].tolist(), self._offsets[numbers + 1].tolist()
+        requests: list[list[tuple[int, int, int]]] = []
+        for piece, start, end in zip(wanted, starts, ends, strict=True):
             if (
                 not requests
-                or at[piece] - at[requests[-1][-1] + 1] > SKIPPED_BYTES
-                or at[piece] - at[requests[-1][0]] > READ_BYTES
+                or start - requests[-1][-1][2] > SKIPPED_BYTES
+                or start - requests[-1][0][1] > READ_BYTES
             ):
                 requests.append([])
-            requests[-1].append(piece)
+            requests[-1].append((piece, start, end))
         for pieces in requests:
-            start = int(at[pieces[0]])
-            data = self.reading(start, int(at[pieces[-1] + 1]) - start)
-            for piece in pieces:
-                yield piece, data[at[piece] - start : at[piece + 1] - start]
+            first, size = pieces[0][1], pieces[-1][2] - pieces[0][1]
+            if len(data := self.reading(first, size)) != size:
+                raise _damaged()
+            words = np.frombuffer(data, "<u4")
+            for piece, start, end in pieces:
+                yield piece, words[(start - first) // 4 : (end - first) // 4]
 
 
-def _packed(values: Array) -> bytes:
-    kind = _SHORT
+def _packed(values: Array, number: int) -> bytes:
+    kind = _WHOLE
     if values.dtype.kind == "f":
         tenths = np.rint(values.astype(np.float64) * 10)
         if np.abs(tenths).max() < 2**31 and ((tenths / 10).astype(np.float32) == values).all():
-            kind, values = _IN_TENTHS, tenths
+            kind, values = _TENTHS, tenths
         else:
-            kind, values = _FLOAT, values.astype("<f4").view("<i4")
-    if kind != _FLOAT and not -(2**15) <= values.min() <= values.max() < 2**15:
-        kind |= _LONG
-    width = _width(kind)
-    whole = values.astype(f"<i{width}")
-    steps = whole.copy()
-    steps[1:] -= whole[:-1]  # An overflow wraps, and wraps back in the sum.
-    # With the sign in the lowest bit, small steps have zeros for high bytes, which go together.
-    folded = ((steps << 1) ^ (steps >> (8 * width - 1))).astype(f"<i{width}", copy=False)
-    deflater = zlib.compressobj(1, memLevel=6, strategy=zlib.Z_RLE)
-    parts = [bytes([kind])]
-    for plane in folded.view(np.uint8).reshape(-1, width).T:
-        parts += [deflater.compress(plane.tobytes()), deflater.flush(zlib.Z_BLOCK)]
-    return b"".join([*parts, deflater.flush()])
+            kind, values = _FLOAT, values.astype(np.float32).view(np.int32)
+    words = packing.pack(values.astype(np.int32)).astype("<u4", copy=False)
+    content = kind.to_bytes(4, "little") + words.tobytes()
+    # Starting from the piece's number, the checksum also tells one that is out of place.
+    return zlib.crc32(content, number).to_bytes(4, "little") + content
 
 
-def _unpacked(piece: bytes) -> Array:
-    try:
-        data = zlib.decompress(piece[1:])
-    except zlib.error as error:
-        raise _damaged() from error
-    kind, width = piece[0], _width(piece[0])
-    planes = np.frombuffer(data, np.uint8).reshape(width, -1)
-    folded = planes[0].astype(f"u{width}")
-    for place in range(1, width):
-        folded |= planes[place].astype(folded.dtype) << 8 * place
-    whole = np.cumsum((folded >> 1) ^ -(folded & 1), dtype=folded.dtype).view(f"i{width}")
-    if kind == _FLOAT:
-        return whole.view(np.float32)
-    return whole / 10 if kind & _IN_TENTHS else whole
-
-
-def _width(kind: int) -> int:
-    return 4 if kind & (_LONG | _FLOAT) else 2
+def _unpack(words: Array, number: int, values: Array) -> int:
+    """Fills ``values``, and returns their kind."""
+    intact = len(words) > 2 and zlib.crc32(words[1:].data, number) == words[0]
+    if not (intact and packing.unpack(words[2:], values)):
+        raise _damaged()
+    return int(words[1])
 
 
 def _damaged() -> InputError:
