@@ -4,11 +4,12 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags, check_array
 
-from analysis.arrays import Array, Floats, Strings
+from analysis.arrays import Array, Floats, Ints, Strings
 from analysis.components.insights import Insight
 from analysis.errors import InputError
 
@@ -59,6 +60,10 @@ class Extractor(TransformerMixin, BaseEstimator, ABC):
         signals = check_array(X, dtype=np.float64, order="C")
         self.check(signals.shape[1])
         return self.extract(signals)
+
+    def transform_at(self, signal: Array, starts: Ints, samples: int) -> Floats:
+        """As `transform`, of windows within one contiguous signal. Override it to copy none."""
+        return self.transform(sliding_window_view(signal, samples)[starts])
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         return np.array(self.names(), dtype=object)

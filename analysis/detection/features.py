@@ -9,9 +9,9 @@ import numpy as np
 
 from analysis.arrays import Array, Floats
 from analysis.components import loaded
-from analysis.components.extractor import split_windows
+from analysis.components.compiled import njit
 from analysis.data.corpus import Recording
-from analysis.detection.windows import Windows, is_live, neighbour_mean, shape_of, slide
+from analysis.detection.windows import Windows, live_at, neighbour_mean, shape_of, spans
 from analysis.methods.detection import Detection
 from analysis.methods.extraction import (
     BLOCK_SAMPLES,
@@ -32,13 +32,37 @@ def settings_of(method: Method) -> Detection:
 
 def pool(values: Floats) -> Floats:
     """(channels, …, features) → (…, features × `POOLS`), over the channels that have values."""
-    known = np.isfinite(values).all(axis=-1, keepdims=True)
-    with np.errstate(invalid="ignore"):
-        count = known.sum(axis=0)
-        mean = np.where(known, values, 0).sum(axis=0) / count
-        spread = np.sqrt((np.where(known, values - mean, 0) ** 2).sum(axis=0) / count)
-    highest = np.where(count, np.where(known, values, -np.inf).max(axis=0), np.nan)
-    return np.stack([mean, highest, spread], axis=-1).reshape(*mean.shape[:-1], -1)
+    rows = np.ascontiguousarray(values, float).reshape(len(values), -1, values.shape[-1])
+    return _pooled(rows).reshape(*values.shape[1:-1], values.shape[-1] * len(POOLS))
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _pooled(values: Floats) -> Floats:
+    channels, rows, features = values.shape
+    pooled, known = np.full((rows, features, len(POOLS)), np.nan), np.empty(channels, np.intp)
+    mean, highest, squares = np.empty(features), np.empty(features), np.empty(features)
+    for row in range(rows):
+        count = 0
+        for channel in range(channels):
+            finite = True
+            for i in range(features):
+                finite &= np.isfinite(values[channel, row, i])
+            known[count] = channel
+            count += finite
+        if not count:
+            continue
+        mean[:], highest[:], squares[:] = 0, -np.inf, 0
+        for channel in known[:count]:
+            for i in range(features):
+                mean[i] += values[channel, row, i]
+                highest[i] = max(highest[i], values[channel, row, i])
+        mean /= count
+        for channel in known[:count]:
+            for i in range(features):
+                squares[i] += (values[channel, row, i] - mean[i]) ** 2
+        for i in range(features):
+            pooled[row, i] = mean[i], highest[i], np.sqrt(squares[i] / count)
+    return pooled
 
 
 def side_by_side(values: Floats) -> Floats:
@@ -75,23 +99,24 @@ def extract(
     values: Array = np.empty((total, *shape), np.float32)
     done = 0
     for _, blocks in recording.read():
-        for batch in slide(blocks, width, hop, extractor.blocks_per_call * BLOCK_SAMPLES):
+        for span in spans(blocks, width, hop, extractor.blocks_per_call * BLOCK_SAMPLES):
             on_progress(done / total)
-            segments = split_windows(batch.reshape(-1, width), length).reshape(-1, length)
-            table, live = np.full((len(segments), columns), np.nan), is_live(segments)
+            (channels, samples), signal = span.shape, span.ravel()
+            firsts = np.arange(0, samples - width + 1, hop)
+            parts = firsts[:, None] + length * np.arange(width // length)
+            starts = (samples * np.arange(channels)[:, None, None] + parts).ravel()
+            table, live = np.full((len(starts), columns), np.nan), live_at(signal, starts, length)
             if live.any():
-                table[live] = extractor.transform(segments if live.all() else segments[live])
+                table[live] = extractor.transform_at(signal, starts[live], length)
             with np.errstate(over="ignore"):  # Too large a value leaves its window unscored.
-                values[done : done + batch.shape[1]] = join(
-                    table.reshape(*batch.shape[:2], -1, columns)
-                )
-            done += batch.shape[1]
+                values[done : done + len(firsts)] = join(table.reshape(channels, *parts.shape, -1))
+            done += len(firsts)
     return Extraction(values, time.perf_counter() - started)
 
 
 def key_of(step: ExtractorStep, method: Method, recording: Recording) -> str:
     settings, rate = settings_of(method), recording.sampling_rate
-    code = loaded.fingerprint(alone=(__name__, slide.__module__))
+    code = loaded.fingerprint(alone=(__name__, spans.__module__))
     source = digest_of([recording.digest, shape_of(settings, rate), settings.channels, code])
     return cache_key(step, method.window, source, rate)
 

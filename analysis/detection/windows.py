@@ -8,33 +8,59 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.arrays import Array, Floats, Ints
+from analysis.components.compiled import njit
 from analysis.data.corpus import Interval, Recording
 from analysis.methods.detection import Detection
 from analysis.methods.extraction import BLOCK_SAMPLES
 
 
-def slide(
-    blocks: Iterable[Array], width: int, hop: int, batch_samples: int = BLOCK_SAMPLES
-) -> Iterator[Floats]:
+def slide(blocks: Iterable[Array], width: int, hop: int) -> Iterator[Floats]:
     """(…, samples) blocks → (…, windows, width) batches, a window every ``hop`` ≤ ``width``."""
-    held = None
+    for span in spans(blocks, width, hop, BLOCK_SAMPLES):
+        yield sliding_window_view(span, width, axis=-1)[..., ::hop, :].astype(float, order="C")
+
+
+def spans(blocks: Iterable[Array], width: int, hop: int, batch_samples: int) -> Iterator[Array]:
+    """The contiguous (…, samples) from which each of `slide`'s batches is cut."""
+    held: list[Array] = []
     for block in blocks:
-        held = block if held is None else np.concatenate([held, block], axis=-1)
-        batch = max(1, batch_samples // (width * held[..., :1].size or 1))
-        while held.shape[-1] >= (span := (batch - 1) * hop + width):
-            yield _cut(held[..., :span], width, hop)
-            held = held[..., batch * hop :]
-    if held is not None and held.shape[-1] >= width:
-        yield _cut(held, width, hop)
-
-
-def _cut(samples: Array, width: int, hop: int) -> Floats:
-    return sliding_window_view(samples, width, axis=-1)[..., ::hop, :].astype(float, order="C")
+        batch = max(1, batch_samples // (width * block[..., :1].size or 1))
+        span, at = (batch - 1) * hop + width, -sum(each.shape[-1] for each in held)
+        while at + span <= block.shape[-1]:
+            yield np.concatenate([*held, block[..., max(at, 0) : at + span]], axis=-1)
+            at += batch * hop
+            held = [np.concatenate(held, axis=-1)[..., at:]] if at < 0 else []
+        held.append(block[..., max(at, 0) :])
+    if sum(each.shape[-1] for each in held) >= width:
+        yield np.concatenate(held, axis=-1)
 
 
 def is_live(windows: Floats) -> Array:
     """Whether each varies by more than the rounding errors that resampling leaves on a constant."""
-    return np.ptp(windows, axis=-1) > 1e-6 * np.abs(windows[..., 0]) + 1e-9
+    width = windows.shape[-1]
+    return live_at(windows.ravel(), np.arange(0, windows.size, width), width).reshape(
+        windows.shape[:-1]
+    )
+
+
+@njit(cache=True, nogil=True)
+def live_at(signal: Array, starts: Ints, width: int) -> Array:
+    """`is_live`, of windows within one signal. A few samples settle it, unless there is a NaN."""
+    live, holed = np.zeros(len(starts), np.bool_), False
+    for i in range(len(signal)):
+        holed |= np.isnan(signal[i])
+    for row, start in enumerate(starts):
+        window = signal[start : start + width]
+        if holed and np.isnan(window).any():
+            continue
+        low = high = np.float64(window[0])
+        least = 1e-6 * abs(low) + 1e-9
+        for value in window:
+            low, high = min(low, value), max(high, value)
+            if high - low > least:
+                live[row] = True
+                break
+    return live
 
 
 def spoken_for(count: int, width: int, hop: int) -> Floats:

@@ -28,3 +28,14 @@ def test_gain_moves_only_the_powers_and_mains_moves_nothing(rng):
     change = extractor.transform(3 * signals + mains + 100) - extractor.transform(signals)
 
     assert_allclose(change, np.tile([np.log(9)] * 7 + [0] * 9, (3, 1)), atol=1e-6)
+
+
+def test_single_precision_windows_agree_with_double_whatever_their_batch(rng):
+    signal = (500 + rng.normal(size=50_000).cumsum()).astype(np.float32)
+    extractor, starts = analysis.extractor("rhythms", 250), np.arange(0, 49_000, 499)
+
+    table = extractor.transform_at(signal, starts, 1000)
+
+    assert_allclose(table, extractor.transform([signal[i : i + 1000] for i in starts]), atol=1e-4)
+    for part in (slice(1), slice(5, 8), slice(30, None)):
+        assert (extractor.transform_at(signal, starts[part], 1000) == table[part]).all()
