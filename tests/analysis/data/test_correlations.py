@@ -67,7 +67,7 @@ def whole_blocks(monkeypatch):
 
 
 @pytest.mark.parametrize("background", BACKGROUNDS)
-@pytest.mark.parametrize(("seed", "threshold"), [(0, 0.5), (1, 0.62), (2, 0.9)])
+@pytest.mark.parametrize(("seed", "threshold"), [(0, 0.5), (1, 0.7), (2, 0.9999)])
 def test_pairs_at_the_threshold_are_judged_as_by_brute_force(
     background, seed, threshold, whole_blocks
 ):
