@@ -50,7 +50,7 @@ def cancel(user: User, job: Job) -> bool:
 def rename(user: User, run: Run, name: str) -> None:
     """Without a name, a run goes by its method's."""
     require_author(user, run, "rename")
-    _store(run, "name", _clean_name(name))
+    _store(run, "name", _clean_name(name), "search_text")
 
 
 def set_archived(user: User, run: Run, archived: bool) -> None:
@@ -101,10 +101,10 @@ def require_author(user: User, job: Job, verb: str) -> None:
         raise PermissionDenied(f"Only {job.created_by} or an admin can {verb} {str(job).lower()}.")
 
 
-def _store(run: Run, field: str, value: str | bool) -> None:
-    """One column only, as a worker may be writing the others."""
+def _store(run: Run, field: str, value: str | bool, *derived: str) -> None:
+    """These columns only, as a worker may be writing the others."""
     setattr(run, field, value)
-    run.save(update_fields=[field])
+    run.save(update_fields=[field, *derived])
 
 
 def _clean_name(name: str) -> str:

@@ -1,9 +1,9 @@
 """Choosing runs, in the same words for the list page and the API."""
 
 from contextlib import suppress
-from typing import Literal
+from typing import Any, Literal
 
-from django.db.models import F, Q
+from django.db.models import Case, F, Q, When
 from pydantic import BaseModel, Field
 
 from analysis.detection.report import LOWER_IS_BETTER
@@ -14,10 +14,14 @@ from analysis.evaluation.tasks import Task
 from eegportal.datasets.models import Dataset
 from eegportal.jobs.models import Status
 from eegportal.runs.models import Run, RunQuerySet
+from eegportal.runs.search import fold
 from eegportal.ui.text import Id, Text
 
 SCORES = METRICS | EVENT_METRICS | {"auc": METRICS["auc"]}
 Order = Literal[("newest", "oldest", *SCORES, "seconds")]  # type: ignore[valid-type]
+BESIDE_WORDS = ("archived", "dataset", "status")
+"""The other filters that the index `run_search` can answer."""
+FEW = 500
 
 
 class RunFilter(BaseModel):
@@ -64,19 +68,27 @@ class RunFilter(BaseModel):
             "external": self.external,
             "archived": None if self.archived == "any" else self.archived == "true",
         }
-        runs = Run.objects.filter(
-            **{key: value for key, value in exact.items() if value not in (None, "")}
-        )
-        for word in (self.q or "").split()[:10]:
-            runs = runs.filter(
-                Q(name__icontains=word)
-                | Q(method_name__icontains=word)
-                | Q(method_slug__icontains=word)
-                | Q(dataset__name__icontains=word)
-                | Q(task__icontains=word)
-            )
+        given = {key: value for key, value in exact.items() if value not in (None, "")}
+        runs = Run.objects.all()
+        if words := (self.q or "").split()[:10]:
+            runs = _search(words, {key: given.pop(key) for key in BESIDE_WORDS if key in given})
+        runs = runs.filter(**given)
         if self.order in ("newest", "oldest"):
             return runs.order_by("-id" if self.order == "newest" else "id")
         column = F(self.order)
         best = column.asc if self.order in ("seconds", *LOWER_IS_BETTER) else column.desc
         return runs.order_by(best(nulls_last=True), "-id")
+
+
+def _search(words: list[str], beside: dict[str, Any]) -> RunQuerySet:
+    """Written so that it reads `run_search`, and no run."""
+    runs = Run.objects.all()
+    if beside:
+        # In a CASE they suit no other index, through which SQLite would fetch every run's text.
+        runs = runs.filter(Case(When(then=True, **beside), default=False))
+    for word in words:
+        datasets = Dataset.objects.filter(name__icontains=word).values_list("pk", flat=True)
+        runs = runs.filter(Q(dataset__in=list(datasets)) | Q(search_text__contains=fold(word)))
+    # Many matches fill a page early. Counting, sorting and paging a few would each read it all.
+    found = list(runs.order_by("id").ids()[: FEW + 1])
+    return runs if len(found) > FEW else Run.objects.filter(pk__in=found)

@@ -27,6 +27,7 @@ from eegportal.jobs import storage
 from eegportal.jobs.lease import Lease, LeaseLost
 from eegportal.jobs.models import Job, Status
 from eegportal.runs.feature_cache import FeatureCache, corpus_cache
+from eegportal.runs.search import SearchTextField
 
 NAME_LENGTH = 200
 TAG_LENGTH = 50
@@ -109,6 +110,7 @@ class Run(Job):
     """Its predictions were uploaded, so it has no definition, features or compute time."""
     description = models.TextField(blank=True)
     """What the uploader says of the model."""
+    search_text = SearchTextField(blank=True, editable=False)
 
     accuracy = models.FloatField(null=True, blank=True, db_index=True)
     balanced_accuracy = models.FloatField(null=True, blank=True, db_index=True)
@@ -139,6 +141,9 @@ class Run(Job):
             models.Index(fields=[*BOARD[:3], "method_digest"], name="run_configuration"),
             models.Index(fields=["method_slug", "archived", "starred"], name="run_list"),
             models.Index(fields=["status"], condition=models.Q(archived=False), name="run_status"),
+            models.Index(
+                fields=["id", "archived", "dataset", "status", "search_text"], name="run_search"
+            ),
         ]
 
     def __str__(self) -> str:

@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from analysis.evaluation.protocols import protocol
-from eegportal.runs import acts
+from eegportal.runs import acts, filters
 from eegportal.runs.models import Run
 
 
@@ -83,3 +83,23 @@ def test_more_runs_take_no_more_queries(browser_client, queue, url):
             browser_client.get(url)
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+@pytest.mark.parametrize("few", [0, 500])
+def test_a_search_finds_each_word_in_any_part_and_a_new_name_at_once(
+    api, user, queue, dataset, monkeypatch, few
+):
+    def seeds(q, **query):
+        return [row["seed"] for row in api.get("/runs", q=q, **query).json()["items"]]
+
+    monkeypatch.setattr(filters, "FEW", few)
+    named = queue(seed=0, name="Première 100%", tags=["a"])
+    queue("ozer-pca-mlr", seed=1, task="healthy vs ictal").cancel()
+    acts.set_archived(user, queue(seed=2), True)
+    assert seeds("PREMIÈRE") == seeds("%") == seeds("spectrum") == seeds("interictal") == [0]
+    assert seeds(f"{dataset.name[1:].swapcase()} ozer-pca") == [1]
+    assert seeds("_") == seeds("100%entropy") == seeds("ozer première") == []
+    assert seeds("ictal", archived="any", order="oldest") == [0, 1, 2]
+    assert seeds("ictal", dataset=dataset.pk, status="queued") == seeds("ictal", tag="a") == [0]
+    acts.rename(user, Run.objects.for_lists().get(pk=named.pk), "Second")
+    assert (seeds("première"), seeds("second liang")) == ([], [0])
