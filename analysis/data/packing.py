@@ -51,7 +51,7 @@ def unpack(words: Array, values: Array) -> bool:
     if not (0 <= spare < 32 and group):
         return False
     groups = (len(values) + group - 1) // group
-    at, total = np.uint64(32 * (1 + (groups + 3) // 4)), 0
+    at, total = np.uint64(32 * (1 + (groups + 3) // 4)), np.int64(0)
     if at > 32 * len(words):
         return False
     for number in range(groups):

@@ -39,7 +39,13 @@ def pages(blocks: Iterable[Array]) -> Iterator[Array]:
     """The same samples, `PAGE` at a time."""
     held = None
     for block in blocks:
-        held = np.concatenate([held, block], axis=1) if held is not None and held.size else block
+        if held is not None and held.size:
+            lacking = PAGE - held.shape[1]
+            held, block = np.concatenate([held, block[:, :lacking]], axis=1), block[:, lacking:]
+            if held.shape[1] < PAGE:
+                continue
+            yield held
+        held = block
         while held.shape[1] >= PAGE:
             yield held[:, :PAGE]
             held = held[:, PAGE:]

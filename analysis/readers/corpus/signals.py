@@ -160,4 +160,4 @@ class Prepared:
         grouped = [each for signals in self._by_rate.values() for each in signals]
         order = [grouped.index(each) for each in self.signals]
         for parts in zip(*(pages(conditioned(rate)) for rate in self._by_rate), strict=True):
-            yield np.concatenate(parts)[order]
+            yield parts[0] if len(parts) == 1 else np.concatenate(parts)[order]

@@ -146,7 +146,8 @@ class Recording:
             stream.seek(self.header.size + first * stride + span.start)
             if len(data := stream.read(size)) < size:
                 raise self._fault("it ends early. Copy it again.")
-            yield np.ndarray((count, len(span)), np.uint8, data, strides=(stride, 1)).copy()
+            block = np.ndarray((count, len(span)), np.uint8, data, strides=(stride, 1))
+            yield np.ascontiguousarray(block)
 
     def _integers(self, block: Array) -> Array:
         if self.header.sample_bytes == 2:
