@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import astuple, dataclass, field
 from typing import IO, Any, Self
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
@@ -59,7 +60,11 @@ class Detections:
         for i, each in enumerate(self.recordings.values()):
             members[f"events{i}"] = np.array(list(map(astuple, each.events)), float).reshape(-1, 3)
             members[f"windows{i}"] = each.windows
-        np.savez_compressed(file, allow_pickle=False, **members)
+        # NumPy's own level of compression takes several times as long, for little less space.
+        with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, values in members.items():
+                with archive.open(f"{name}.npy", "w") as member:
+                    np.save(member, values, allow_pickle=False)
 
     @classmethod
     def load(

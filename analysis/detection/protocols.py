@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from analysis.arrays import Array, Floats
+from analysis.arrays import Array
 from analysis.data.corpus import Corpus, Recording
 from analysis.detection.windows import Windows
 from analysis.errors import InputError
@@ -33,7 +33,7 @@ class Piece:
 
     def holds(self, windows: Windows, seed: int, margin: float = 0) -> Array:
         """Whether each window is in it, and ``margin`` seconds from where it was cut."""
-        middles = windows.covered.mean(axis=1)
+        middles = (windows.covered[:, 0] + windows.covered[:, 1]) / 2
         inside = (middles >= self.start + (margin if self.start else 0)) & (
             middles < self.end - margin
         )
@@ -49,8 +49,10 @@ class Piece:
 
     @property
     def seizure_seconds(self) -> float:
-        spans: Floats = np.array(self.recording.seizures).reshape(-1, 2).clip(self.start, self.end)
-        return sum(self.recording.recorded(*span) for span in spans.tolist())
+        return sum(
+            self.recording.recorded(max(onset, self.start), min(end, self.end))
+            for onset, end in self.recording.seizures
+        )
 
 
 Unit = list[Piece]

@@ -6,7 +6,7 @@ from statistics import median
 from typing import Any
 
 import numpy as np
-from sklearn.metrics import roc_auc_score, roc_curve
+from sklearn.metrics import auc, roc_curve
 
 from analysis.arrays import Array, Floats
 from analysis.data.corpus import Corpus, Recording
@@ -47,9 +47,14 @@ def score(
             if detected := detections.recordings.get(each.name):
                 tested[name].append((each, detected))
     windows = {name: _windows(each) for name, each in tested.items()}
+    curves = {
+        name: roc_curve(true, scores)[:2]
+        for name, (true, scores, _) in windows.items()
+        if 0 < true.sum() < len(true)
+    }
+    areas = {name: float(auc(*curve)) for name, curve in curves.items()}
     subjects = [
-        {"name": name, **_events(each), "auc": _auc(*windows[name][:2])}
-        for name, each in tested.items()
+        {"name": name, **_events(each), "auc": areas.get(name)} for name, each in tested.items()
     ]
     always = [_events([(r, _always_on(r, d)) for r, d in each]) for each in tested.values()]
     totals = {key: sum(each[key] for each in subjects) for key in _TOTALS}
@@ -71,7 +76,7 @@ def score(
             np.concatenate(column) for column in zip(*windows.values(), strict=True)
         )
         report["confusion"] = confusion(true.astype(np.intp), flagged.astype(np.intp), 2).tolist()
-        report["roc"] = _roc([each[:2] for each in windows.values()])
+        report["roc"] = _roc(list(curves.values()))
         report["curve"] = _curve(list(tested.values()), min_duration)
     return report
 
@@ -135,17 +140,9 @@ def _windows(tested: Tested) -> tuple[Array, Floats, Array]:
     return np.concatenate(true), np.concatenate(scores), np.concatenate(flagged)
 
 
-def _auc(true: Array, scores: Floats) -> float | None:
-    return float(roc_auc_score(true, scores)) if 0 < true.sum() < len(true) else None
-
-
-def _roc(subjects: Sequence[tuple[Array, Floats]]) -> dict[str, list[float]] | None:
+def _roc(subjects: Sequence[tuple[Floats, Floats]]) -> dict[str, list[float]] | None:
     """The mean of the subjects' curves, so that its area is the mean of their areas."""
-    curves = [
-        np.interp(FALSE_POSITIVE_RATES, *roc_curve(true, scores)[:2])
-        for true, scores in subjects
-        if 0 < true.sum() < len(true)
-    ]
+    curves = [np.interp(FALSE_POSITIVE_RATES, *each) for each in subjects]
     if not curves:
         return None
     return {
