@@ -5,6 +5,7 @@ UV := .venv/uv/bin/uv
 # are ignored.
 AEON := aeon==1.6.0
 MLFLOW := mlflow==3.18.2
+MNE_FEATURES := mne-features==0.3.2
 
 # Where every pin has a wheel, oldest Python first. See docs/team/installing.md.
 PYTHONS := 3.11 3.12 3.13 3.14 3.15
@@ -61,13 +62,17 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: install .venv/peers/bin/mlflow
+bench: install .venv/peers/bin/mlflow .venv/mne-features
 	@$(BIN)/python -m benchmarks $(ARGS)
 
 # In an environment of its own, so that its pins do not touch ours.
 .venv/peers/bin/mlflow: | install
 	$(PYTHON) -m venv .venv/peers
 	.venv/peers/bin/pip install --quiet $(MLFLOW)
+
+# Apart too, but it runs on our MNE, NumPy and SciPy, so that both sides have the same.
+.venv/mne-features: | install
+	$(INSTALL) --quiet --target $@ $(MNE_FEATURES)
 
 # Pins pyproject.toml's dependencies again, keeping every version that still fits.
 requirements: $(UV)

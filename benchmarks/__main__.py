@@ -8,14 +8,17 @@ from benchmarks.harness import measure
 NAMES = (
     *("kernels", "tracker", "pages", "budgets", "scaling", "scanning", "imports", "audit"),
     *("significance", "reproduction"),
+    *("reading", "recordings"),
 )
+ON_REQUEST = ("chbmit",)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("make bench", description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"of {', '.join(NAMES)}; default: all")
+    offered = f"of {', '.join(NAMES)} (default: all), or {', '.join(ON_REQUEST)}"
+    parser.add_argument("names", nargs="*", help=offered)
     names = parser.parse_args().names
-    if unknown := set(names) - set(NAMES):
+    if unknown := set(names) - {*NAMES, *ON_REQUEST}:
         parser.error(f"there is no benchmark named {', '.join(sorted(unknown))}")
     measure(int)  # Starts the server from which the others are forked, while this one is small.
     for name in names or NAMES:

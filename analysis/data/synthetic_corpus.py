@@ -26,7 +26,7 @@ PAGE_SECONDS = 64
 
 
 @dataclass(frozen=True)
-class _Signals:
+class Signals:
     seed: tuple[int, ...]
     """Of the corpus, the subject and the recording."""
     channels: int
@@ -51,7 +51,7 @@ class _Signals:
 
 
 @lru_cache(maxsize=8)
-def _page(signals: _Signals, number: int) -> Array:
+def _page(signals: Signals, number: int) -> Array:
     random, size = np.random.default_rng([*signals.seed, number]), PAGE_SECONDS * signals.rate
     gain, alpha, rhythm, height, focus = signals.traits
     hertz, seconds = np.fft.rfftfreq(size, 1 / signals.rate), np.arange(size) / signals.rate
@@ -108,7 +108,7 @@ def synthetic_corpus(
                 random = np.random.default_rng(key)
                 onset = float(round(random.uniform(0.1, 0.6) * minutes * 60))
                 seizures = [(onset, onset + min(int(random.integers(25, 80)), round(minutes * 20)))]
-            signals = _Signals(key, channels, sampling_rate, tuple(seizures))
+            signals = Signals(key, channels, sampling_rate, tuple(seizures))
             digest = hashlib.sha256(repr((signals, stretches)).encode()).hexdigest()
             who = f"sub-synthetic{subject + 1:02}"
             layout = (CHANNELS[:channels], float(sampling_rate), stretches)
