@@ -1,7 +1,7 @@
 """`detector` on synthetic signals with CHB-MIT's subjects, recordings' lengths and seizure times.
 
 The EDF files are made in memory as they are imported. The stored corpus needs 20 GB of the
-temporary folder. EEGPORTAL_BENCH_HOURS leaves out the recordings beyond so many hours.
+temporary folder. EEGPORTAL_BENCH_HOURS keeps so many hours, of recordings with seizures first.
 """
 
 import os
@@ -31,7 +31,9 @@ def store(home: Path, plan: list[Planned]) -> float:
 
 def main() -> None:
     plan, most = edf_corpus.chbmit(), HOUR * float(os.environ.get("EEGPORTAL_BENCH_HOURS", "inf"))
-    plan = plan[: sum(end <= most for end in accumulate(each.seconds for each in plan))]
+    order = sorted(range(len(plan)), key=lambda i: not plan[i].seizures)
+    kept = sum(end <= most for end in accumulate(plan[i].seconds for i in order))
+    plan = [plan[i] for i in sorted(order[:kept])]
     with new_portal() as portal:
         portal.start("--no-demo", "--workers", "2")
         imported = measure(store, portal.home, plan)
