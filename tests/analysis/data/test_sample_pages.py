@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from analysis.data import packing
-from analysis.data.sample_pages import PAGE, Pages, write
+from analysis.data.sample_pages import PAGE, Pages, pages, write
 from analysis.errors import InputError
 
 
@@ -15,8 +15,8 @@ def stored(values):
 
 
 def read(data, sizes_at, shape, first=0):
-    pages = Pages(lambda offset, size: data[offset:][:size], *shape, sizes_at)
-    return pages.read(first, shape[1], range(shape[0]))
+    file = Pages(lambda offset, size: data[offset:][:size], *shape, sizes_at)
+    return file.read(first, shape[1], range(shape[0]))
 
 
 @pytest.mark.parametrize("bits", [1, 7, 16, 24, 31, 32])
@@ -60,3 +60,10 @@ def test_words_that_are_cut_short_or_of_another_count_are_not_unpacked(rng):
         packing.unpack(words[:end], np.empty(200, np.int32)) for end in range(len(words))
     )
     assert not any(packing.unpack(words, np.empty(count, np.int32)) for count in (100, 5000))
+
+
+def test_pages_do_not_depend_on_how_the_samples_arrive():
+    values = np.arange(4 * PAGE + 5)[None]
+    found = list(pages(np.split(values, [3, 3, 9, PAGE, PAGE + 1, 3 * PAGE + 2], axis=1)))
+    assert [each.shape[1] for each in found] == [PAGE] * 4 + [5]
+    assert_array_equal(np.hstack(found), values)
