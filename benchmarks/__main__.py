@@ -7,7 +7,7 @@ from benchmarks.harness import measure
 
 NAMES = (
     *("kernels", "tracker", "pages", "budgets", "scaling", "scanning", "imports", "audit"),
-    *("significance", "reproduction"),
+    *("extractors", "significance", "reproduction"),
     *("reading", "recordings"),
 )
 ON_REQUEST = ("chbmit",)
