@@ -7,11 +7,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils import Tags, check_array
+from sklearn.utils import Tags, check_array, gen_batches
 
 from analysis.arrays import Array, Floats, Ints, Strings
 from analysis.components.insights import Insight
 from analysis.errors import InputError
+
+CACHED_SAMPLES = 2**17
+"""So many samples, and a few arrays of their size, stay in the processor's caches."""
 
 
 def split_windows(signals: Array, length: int) -> Array:
@@ -36,6 +39,8 @@ class Extractor(TransformerMixin, BaseEstimator, ABC):
     """Part of the cache key. Raise it whenever the extractor's values change."""
     blocks_per_call: ClassVar[int] = 1
     """How many of `extraction`'s blocks it is given at a time: more, if a call has a fixed cost."""
+    batch_samples: ClassVar[int | None] = None
+    """About how many samples `extract` is given at a time, if not all that `transform` has."""
 
     @abstractmethod
     def names(self) -> list[str]:
@@ -59,7 +64,10 @@ class Extractor(TransformerMixin, BaseEstimator, ABC):
     def transform(self, X: ArrayLike) -> Floats:
         signals = check_array(X, dtype=np.float64, order="C")
         self.check(signals.shape[1])
-        return self.extract(signals)
+        if self.batch_samples is None:
+            return self.extract(signals)
+        batches = gen_batches(len(signals), max(1, self.batch_samples // signals.shape[1]))
+        return np.concatenate([self.extract(signals[batch]) for batch in batches])
 
     def transform_at(self, signal: Array, starts: Ints, samples: int) -> Floats:
         """As `transform`, of windows within one contiguous signal. Override it to copy none."""

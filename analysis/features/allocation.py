@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from analysis.arrays import Array, Floats, Ints
+from analysis.features.statistics import standard_deviation
 
 Draw = Literal["random", "first"]
 
@@ -30,7 +31,7 @@ def part_lengths(samples: int, parts: int) -> Ints:
 def part_spreads(signals: Floats, lengths: Ints) -> Floats:
     """(rows, parts): standard deviations, with n − 1 in the denominator."""
     parts = np.split(signals, lengths.cumsum()[:-1], axis=1)
-    return np.column_stack([part.std(axis=1, ddof=1) for part in parts])
+    return np.column_stack([standard_deviation(part) for part in parts])
 
 
 def allocate(spreads: Floats, lengths: Ints, size: int) -> Ints:

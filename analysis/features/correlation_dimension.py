@@ -7,7 +7,8 @@ import numpy as np
 
 from analysis.arrays import Floats, Ints
 from analysis.components.compiled import njit
-from analysis.features.embedding import Lags, lags_of, span, squared_distances
+from analysis.features.embedding import Lags, indices_from, lags_of, span, squared_gaps
+from analysis.features.lanes import WIDTH, aligned, load_each, padded, store, view, where
 
 SCALING_REGION = (0.001, 0.1)
 """The slope is fitted where the correlation sum lies between these. Unlike a fixed range of radii,
@@ -26,13 +27,7 @@ def correlation_sums(signal: Floats, dimension: int, delay: int, separation: int
 
     Only pairs more than ``separation`` samples apart count: Theiler, Phys. Rev. A 34, 2427 (1986).
     """
-    states = len(signal) - span(dimension, delay)
-    if states < separation + 2:
-        raise ValueError(f"{len(signal)} samples are too few for this embedding.")
-    counts = np.zeros(2 ** (64 - SHIFT), dtype=np.intp)
-    scaled = signal / (signal.std() or 1.0)
-    _count_pairs(scaled, lags_of(dimension, delay), states, separation, counts)
-    return (counts[:FIRST].sum() + counts[FIRST:LAST].cumsum()) / counts.sum()
+    return _sums(signal[None], dimension, delay, separation)[0]
 
 
 def correlation_dimension(signals: Floats, dimension: int, delay: int, separation: int) -> Floats:
@@ -40,23 +35,51 @@ def correlation_dimension(signals: Floats, dimension: int, delay: int, separatio
 
     A row without a `SCALING_REGION`, such as a flat one, visits only a few points and gives 0.
     """
-    low, high = SCALING_REGION
-    slopes = np.zeros(len(signals))
-    for row, signal in enumerate(signals):
-        sums = correlation_sums(signal, dimension, delay, separation)
-        if (region := (low <= sums) & (sums <= high)).sum() > 1:
-            x, y = np.log(RADII[region]), np.log(sums[region])
-            x -= x.mean()
-            slopes[row] = x @ y / (x @ x)
-    return slopes
+    (low, high), count = SCALING_REGION, len(signals)
+    sums = _sums(signals, dimension, delay, separation)
+    rows, radii = np.divmod(np.flatnonzero((low <= sums) & (sums <= high)), len(RADII))
+    x, y = np.log(RADII)[radii], np.log(sums[rows, radii])
+    points = np.bincount(rows, minlength=count)
+    x -= np.bincount(rows, x)[rows] / points[rows]
+    xy, xx = np.bincount(rows, x * y, count), np.bincount(rows, x * x, count)
+    return np.divide(xy, xx, out=np.zeros(count), where=points > 1)
 
 
-@njit(cache=True, nogil=True)
-def _count_pairs(signal: Floats, lags: Lags, states: int, separation: int, counts: Ints) -> None:
-    buffer = np.empty(states)
-    bits = buffer.view(np.uint64)
-    for first in range(separation + 1, states):
-        pairs = states - first
-        squared_distances(signal, lags, first - separation - 1, first, buffer[:pairs])
-        for i in range(pairs):
-            counts[bits[i] >> np.uint64(SHIFT)] += 1
+def _sums(signals: Floats, dimension: int, delay: int, separation: int) -> Floats:
+    states = signals.shape[1] - span(dimension, delay)
+    if states < separation + 2:
+        raise ValueError(f"{signals.shape[1]} samples are too few for this embedding.")
+    spreads = signals.std(axis=1, keepdims=True)
+    scaled, lags = padded(signals / np.where(spreads, spreads, 1)), lags_of(dimension, delay)
+    bins, counts = aligned(states + WIDTH, np.int64), np.zeros(len(RADII) + 1, np.int64)
+    sums = np.empty((len(signals), len(RADII)))
+    _count_pairs(scaled, lags, states, separation, bins, counts, sums)
+    return sums
+
+
+@njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+def _count_pairs(
+    signals: Floats,
+    lags: Lags,
+    states: int,
+    separation: int,
+    bins: Ints,
+    counts: Ints,
+    sums: Floats,
+) -> None:
+    beyond, pairs = len(RADII), (states - separation) * (states - separation - 1) // 2
+    for row in range(len(signals)):
+        signal = signals[row]
+        for first in range(0, states, WIDTH):
+            later, others = indices_from(first, states), load_each(signal, first, lags)
+            earlier = first + WIDTH - separation - 1
+            for state in range(earlier):
+                bits = view(squared_gaps(signal, lags, state, others))
+                found = min(max((bits >> SHIFT) - FIRST, 0), beyond)
+                store(bins, state * WIDTH, where(later > state + separation, found, beyond))
+            for i in range(earlier * WIDTH):
+                counts[np.uint64(bins[i])] += 1
+        closer = 0
+        for radius in range(beyond):
+            closer += counts[radius]
+            sums[row, radius], counts[radius] = closer / pairs, 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
+from analysis.arrays import Array, Floats, Ints
 from analysis.components.compiled import njit
 from analysis.features.spline import cubic_spline
 
@@ -11,29 +11,43 @@ MIRRORED = 2
 
 
 def intrinsic_modes(signal: Floats, count: int, sifts: int) -> Floats:
-    """(samples,) → (count, samples): the first modes, fastest first, in the signal's unit.
+    """(…, samples) → (…, count, samples): the first modes, fastest first, in the signal's unit.
 
     A sift subtracts the mean of the cubic splines through the maxima and through the minima. Each
     mode gets the same number of sifts, as Wu and Huang advise, Adv. Adapt. Data Anal. 1, 1 (2009).
     Once the residue has fewer than three extrema it is a trend, and further modes are zero.
     """
-    modes = np.zeros((count, len(signal)))
-    residue = np.ascontiguousarray(signal, dtype=np.float64)
-    for mode in modes:
-        candidate = residue
+    residues = np.array(signal, dtype=np.float64, order="C").reshape(-1, signal.shape[-1])
+    modes = np.empty((len(residues), count, residues.shape[1]))
+    for position in range(count):
+        mode, sifted = residues.copy(), np.zeros(len(residues), bool)
+        _sift(mode, sifts, sifted)
+        mode[~sifted] = 0
+        modes[:, position] = mode
+        residues -= mode
+    return modes.reshape(*signal.shape[:-1], count, -1)
+
+
+@njit(cache=True, nogil=True)
+def _sift(signals: Floats, sifts: int, sifted: Array) -> None:
+    """Turn each row into its first mode, and mark it as ``sifted`` unless it is a trend."""
+    samples = signals.shape[1]
+    negated = np.empty(samples)
+    for row in range(len(signals)):
+        signal = signals[row]
         for _ in range(sifts):
-            maxima, minima = _maxima(candidate), _maxima(-candidate)
+            for i in range(samples):
+                negated[i] = -signal[i]
+            maxima, minima = _maxima(signal), _maxima(negated)
             if len(maxima) + len(minima) < 3:
                 break
-            upper, lower = _envelope(candidate, maxima), -_envelope(-candidate, minima)
-            mode[:] = candidate = candidate - (upper + lower) / 2
-        residue = residue - mode
-    return modes
-
-
-def _envelope(signal: Floats, maxima: Ints) -> Floats:
-    times, heights = _knots(signal, maxima)
-    return cubic_spline(times, heights, len(signal))
+            times, heights = _knots(signal, maxima)
+            upper = cubic_spline(times, heights, samples)
+            times, heights = _knots(negated, minima)
+            negated_lower = cubic_spline(times, heights, samples)
+            for i in range(samples):
+                signal[i] -= (upper[i] - negated_lower[i]) / 2
+            sifted[row] = True
 
 
 @njit(cache=True, nogil=True)

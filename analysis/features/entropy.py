@@ -8,7 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from analysis.arrays import Floats, Ints
-from analysis.components.extractor import Extractor, require_samples
+from analysis.components.compiled import njit
+from analysis.components.extractor import CACHED_SAMPLES, Extractor, require_samples
 from analysis.components.registry import register
 from analysis.features.matching import count_matches
 from analysis.features.subwindows import SubWindow, median_over_pieces, piece_length
@@ -34,12 +35,28 @@ def approximate_entropy(signals: Floats, m: int, r: float) -> Floats:
     ApEn = Φ(m) − Φ(m + 1), where Φ is the mean logarithm of the share of templates that match a
     template, itself included. Pincus, PNAS 88, 2297 (1991).
     """
-    shorter, longer = count_matches(signals, m, r * signals.std(axis=1))
-    return _phi(shorter) - _phi(longer)
+    shorter, longer = count_matches(signals, m, tolerances_of(signals, r))
+    return mean_log_share(shorter) - mean_log_share(longer)
 
 
-def _phi(counts: Ints) -> Floats:
-    return np.log(counts / counts.shape[1]).mean(axis=1)
+def tolerances_of(signals: Floats, r: float) -> Floats:
+    return r * signals.std(axis=1) if r else np.zeros(len(signals))
+
+
+def mean_log_share(counts: Ints) -> Floats:
+    """Φ, of (rows, templates) ``counts`` from 1 to the number of templates."""
+    templates, sums = counts.shape[1], np.empty(len(counts))
+    _add_up(np.log(np.arange(1, templates + 1) / templates), counts, sums)
+    return sums / templates
+
+
+@njit(cache=True, nogil=True)
+def _add_up(logs: Floats, counts: Ints, sums: Floats) -> None:
+    for row in range(len(counts)):
+        total = 0.0
+        for i in range(counts.shape[1]):
+            total += logs[np.uint64(counts[row, i] - 1)]
+        sums[row] = total
 
 
 def sample_entropy(signals: Floats, m: int, r: float) -> Floats:
@@ -49,7 +66,7 @@ def sample_entropy(signals: Floats, m: int, r: float) -> Floats:
     for one more. Richman and Moorman, Am. J. Physiol. 278, H2039 (2000). If A is 0 it is undefined,
     and the highest value that so many samples can give stands in: that of B = all pairs and A = 1.
     """
-    shorter, longer = count_matches(signals, m, r * signals.std(axis=1))
+    shorter, longer = count_matches(signals, m, tolerances_of(signals, r))
     templates = longer.shape[1]
     # The last short template has no next sample, so its pairs are left out.
     b = (shorter.sum(axis=1) - (templates + 1)) // 2 - (shorter[:, -1] - 1)
@@ -60,6 +77,8 @@ def sample_entropy(signals: Floats, m: int, r: float) -> Floats:
 @dataclass(repr=False, eq=False)
 class TemplateEntropy(Extractor):
     """The parameters of an entropy that compares templates, and what they ask of a segment."""
+
+    batch_samples = CACHED_SAMPLES
 
     m: TemplateLength = 2
     r: Tolerance = 0.2

@@ -71,6 +71,7 @@ def _knots(degree: int, intervals: int) -> Floats:
     return np.r_[-1, np.repeat(np.linspace(-1, 1, intervals + 1), degree), 1]
 
 
+@lru_cache(maxsize=4)
 def power_coefficients(degree: int, intervals: int, seconds: float) -> Floats:
     """(curves, curves): row i is curve i of `amplitude_basis` as the x of Eq. 1 or Eq. 3.
 
@@ -136,8 +137,8 @@ class Llsp(Extractor):
         grid = grid[grid < self.sampling_rate / 2].round(9)
         cycles = tuple(grid / self.sampling_rate)
         fit = factored(signals.shape[1], self.degree, self.intervals, cycles, self._has_offset)
-        # The fit holds a number for each row, frequency, phase and coefficient.
-        rows = max(1, 2**20 // (len(grid) * self._size))
+        # At worst the fit holds a number for each row, frequency, phase and coefficient.
+        rows = max(1, 2**22 // (len(grid) * self._size))
         parts = [fit.best(signals[start : start + rows]) for start in range(0, len(signals), rows)]
         objective, position, phase, coefficients = map(np.concatenate, zip(*parts, strict=True))
         if self.basis == "power":

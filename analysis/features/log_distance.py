@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Ints
 from analysis.components.compiled import njit
-from analysis.features.embedding import Lags, lags_of, span, squared_distances
+from analysis.features.embedding import Lags, indices_from, lags_of, span, squared_gaps
+from analysis.features.lanes import WIDTH, load_each, padded, repeated, store, view, where
 
 MANTISSA_BITS, BIAS = 52, 1023
 MANTISSA, ONE = 2**MANTISSA_BITS - 1, BIAS << MANTISSA_BITS
@@ -21,32 +22,37 @@ def log_distance_dimension(signals: Floats, dimension: int, delay: int, radius: 
     states = signals.shape[1] - span(dimension, delay)
     if states < 2:
         raise ValueError(f"{signals.shape[1]} samples are too few for this embedding.")
-    values, lags = np.zeros(len(signals)), lags_of(dimension, delay)
-    for row, signal in enumerate(np.ascontiguousarray(signals, dtype=np.float64)):
-        total, pairs = _sum_of_logs(signal, lags, states)
-        if total := total - 2 * pairs * np.log(radius):
-            values[row] = -pairs / total
-    return values
+    products = np.empty((len(signals), WIDTH))
+    powers, counts = np.empty((2, *products.shape), np.int64)
+    _multiply(padded(signals), lags_of(dimension, delay), states, products, powers, counts)
+    pairs = counts.sum(axis=1)
+    logs = np.log(products).sum(axis=1) + powers.sum(axis=1) * np.log(2)
+    logs -= 2 * pairs * np.log(radius)
+    return np.divide(-pairs, logs, out=np.zeros_like(logs), where=logs != 0)
 
 
-@njit(cache=True, nogil=True)
-def _sum_of_logs(signal: Floats, lags: Lags, states: int) -> tuple[float, int]:
-    """Σ ln(squared distance) over the pairs i < j that are apart, and how many those are.
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def _multiply(
+    signals: Floats, lags: Lags, states: int, products: Floats, powers: Ints, counts: Ints
+) -> None:
+    """Multiply the squared distances of the pairs i < j that are apart, and count those.
 
     A logarithm costs more than a distance. So the floats' exponents are added and their mantissas
-    multiplied, which vectorises, and one logarithm serves `FACTORS` pairs.
+    multiplied. A row's result is in `WIDTH` factors, each ``products`` · 2 ** ``powers``.
     """
-    buffer, products = np.empty(states), np.empty(states)
-    bits = buffer.view(np.int64)
-    total, exponents, pairs = 0.0, 0, 0
-    for start in range(0, states - 1, FACTORS):
-        products[:] = 1.0
-        for state in range(start, min(start + FACTORS, states - 1)):
-            later = states - state - 1
-            squared_distances(signal, lags, state, state + 1, buffer[:later])
-            for i in range(later):
-                exponents += bits[i] >> MANTISSA_BITS
-                pairs += bits[i] != 0
-                products[i] *= np.int64((bits[i] & MANTISSA) | ONE).view(np.float64)
-        total += np.log(products).sum()
-    return total + (exponents - BIAS * pairs) * np.log(2.0), pairs
+    for row in range(len(signals)):
+        signal, product, power, pairs = signals[row], repeated(1.0), repeated(0), repeated(0)
+        for first in range(0, states, WIDTH):
+            later, others = indices_from(first, states), load_each(signal, first, lags)
+            for start in range(0, first + WIDTH - 1, FACTORS):
+                for state in range(start, min(start + FACTORS, first + WIDTH - 1)):
+                    bits = view(squared_gaps(signal, lags, state, others))
+                    bits = where(later > state, bits, 0)
+                    power += bits >> MANTISSA_BITS
+                    pairs += bits > 0
+                    product *= view((bits & MANTISSA) | ONE)
+                power += (view(product) >> MANTISSA_BITS) - BIAS
+                product = view((view(product) & MANTISSA) | ONE)
+        store(products, row * WIDTH, product)
+        store(powers, row * WIDTH, power - BIAS * pairs)
+        store(counts, row * WIDTH, pairs)

@@ -2,9 +2,29 @@
 
 import numpy as np
 
-from analysis.arrays import Array, Floats
+from analysis.arrays import Floats, Ints
 from analysis.components.compiled import njit
-from analysis.features.embedding import Lags, lags_of, span, squared_distances
+from analysis.features.embedding import (
+    Lags,
+    indices_from,
+    lags_of,
+    span,
+    squared_distances,
+    squared_gaps,
+)
+from analysis.features.lanes import (
+    WIDTH,
+    aligned,
+    lane,
+    load,
+    load_each,
+    lowest,
+    padded,
+    repeated,
+    store,
+    view,
+    where,
+)
 
 NO_NEIGHBOUR = np.iinfo(np.int64).max
 
@@ -26,44 +46,54 @@ def largest_lyapunov_exponent(
     """
     if signals.shape[1] < samples_needed(dimension, delay, separation, steps):
         raise ValueError(f"{signals.shape[1]} samples are too few for this embedding.")
-    exponents, lags = np.zeros(len(signals)), lags_of(dimension, delay)
     count = signals.shape[1] - span(dimension, delay) - steps
-    mask = 2 ** count.bit_length() - 1
-    for row, signal in enumerate(np.ascontiguousarray(signals, dtype=np.float64)):
-        nearest = _neighbours(signal, lags, count, separation, mask) & mask
-        before = _squared_gaps(signal, lags, nearest)
-        after = _squared_gaps(signal[steps:], lags, nearest)
-        if (apart := (before > 0) & (after > 0)).any():
-            exponents[row] = np.log2(after[apart] / before[apart]).mean() / (2 * steps)
-    return exponents
+    ratios, apart = np.ones((len(signals), count)), np.zeros(len(signals), np.intp)
+    mask, keys = 2 ** count.bit_length() - 1, aligned(count + WIDTH, np.int64)
+    _follow(
+        padded(signals), lags_of(dimension, delay), separation, steps, mask, keys, ratios, apart
+    )
+    return np.log2(ratios, out=ratios).sum(axis=1) / (2 * steps * apart.clip(1))
 
 
-def _squared_gaps(signal: Floats, lags: Lags, others: Array) -> Floats:
-    """The squared distance of each state i from state ``others[i]``."""
-    return np.sum([(signal[lag:][: len(others)] - signal[lag:][others]) ** 2 for lag in lags], 0)
+@njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+def _follow(
+    signals: Floats,
+    lags: Lags,
+    separation: int,
+    steps: int,
+    mask: int,
+    keys: Ints,
+    ratios: Floats,
+    apart: Ints,
+) -> None:
+    """Set the ``ratios`` of squared distances for the pairs that are ``apart``, and count those.
 
-
-@njit(cache=True, nogil=True)
-def _neighbours(signal: Floats, lags: Lags, count: int, separation: int, mask: int) -> Array:
-    """For each of the first ``count`` states, a key whose ``mask`` bits are its neighbour's index.
-
-    Positive floats sort as their bits do. So with the last bits of a squared distance replaced by
-    the other state's index, one integer minimum keeps both, and the loop has no branch.
+    Positive floats sort as their bits do. So with the ``mask`` bits of a squared distance replaced
+    by the other state's index, one integer minimum keeps both, and the search has no branch. A
+    state has `WIDTH` such ``keys``, of which the least is its neighbour's.
     """
-    keys, buffer = np.full(count, NO_NEIGHBOUR), np.empty(count)
-    bits = buffer.view(np.int64)
-    for state in range(count - separation - 1):
-        first = state + separation + 1
-        best, later = keys[state], keys[first:]
-        squared_distances(signal, lags, state, first, buffer[: len(later)])
-        for i in range(len(later)):
-            best = min(best, (bits[i] & ~mask) | (first + i))
-            later[i] = _lesser(later[i], (bits[i] & ~mask) | state)
-        keys[state] = best
-    return keys
-
-
-@njit(cache=True, nogil=True)
-def _lesser(a: int, b: int) -> int:
-    """`min` of two non-negative integers. Storing the built-in's in a loop is twice as slow."""
-    return a + ((b - a) & ((b - a) >> 63))
+    count, before, after = ratios.shape[1], np.empty(1), np.empty(1)
+    for row in range(len(signals)):
+        signal = signals[row]
+        for state in range(count):
+            store(keys, state * WIDTH, NO_NEIGHBOUR)
+        for first in range(0, count, WIDTH):
+            later, others = indices_from(first, count), load_each(signal, first, lags)
+            best, whole = repeated(NO_NEIGHBOUR), (first - separation) * (first + WIDTH <= count)
+            for state in range(first + WIDTH - separation - 1):
+                bits = view(squared_gaps(signal, lags, state, others))
+                if state >= whole:
+                    bits = where(later > state + separation, bits, NO_NEIGHBOUR)
+                bits &= ~mask
+                best = min(best, bits | state)
+                store(keys, state * WIDTH, min(load(keys, state * WIDTH), bits | later))
+            for i in range(WIDTH):
+                at = (first + i) * WIDTH
+                store(keys, at, min(load(keys, at), lane(best, i)))
+        for state in range(count):
+            nearest = lowest(load(keys, state * WIDTH)) & mask
+            squared_distances(signal, lags, state, nearest, before)
+            squared_distances(signal, lags, state + steps, nearest + steps, after)
+            if before[0] > 0 and after[0] > 0:
+                ratios[row, state] = after[0] / before[0]
+                apart[row] += 1

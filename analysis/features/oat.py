@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from analysis.arrays import Floats, Ints, Strings
-from analysis.components.extractor import Extractor, require_samples
+from analysis.components.extractor import CACHED_SAMPLES, Extractor, require_samples
 from analysis.components.insights import Insight, Table
 from analysis.components.registry import register
 from analysis.data.dataset import natural_key
 from analysis.features import allocation
 from analysis.features.allocation import Draw
-from analysis.features.statistics import kurtosis, mode, skewness, standard_deviation
+from analysis.features.statistics import mode_of_sorted, moments, quantile
 
 NAMES = (
     *("mean", "median", "mode", "sd", "first_quartile", "third_quartile", "iqr"),
@@ -25,10 +25,10 @@ ALLOCATION_TITLE = "Optimum allocation by class"
 def eleven_statistics(values: Floats) -> Floats:
     """(rows, 11), in the order of `NAMES`. Quartiles are Hazen's, as MATLAB's are."""
     ordered = np.sort(values, axis=1)
-    low, median, high = np.quantile(ordered, [0.25, 0.5, 0.75], axis=1, method="hazen")
-    centre = ordered.mean(axis=1), median, mode(ordered)
-    spread = standard_deviation(ordered), low, high, high - low
-    shape = skewness(ordered), kurtosis(ordered), ordered[:, 0], ordered[:, -1]
+    low, median, high = (quantile(ordered, share) for share in (0.25, 0.5, 0.75))
+    mean, sd, skewness, kurtosis = moments(ordered)
+    centre, spread = (mean, median, mode_of_sorted(ordered)), (sd, low, high, high - low)
+    shape = skewness, kurtosis, ordered[:, 0], ordered[:, -1]
     return np.column_stack([*centre, *spread, *shape])
 
 
@@ -42,6 +42,8 @@ def eleven_statistics(values: Floats) -> Floats:
 @dataclass(repr=False, eq=False)
 class OptimumAllocation(Extractor):
     """§3.1 and §3.2. A segment is allocated by its own variances, since its class is unknown."""
+
+    batch_samples = CACHED_SAMPLES
 
     parts: Annotated[
         int, Field(ge=1, le=64, title="Parts", description="Equal spans of a segment's time.")

@@ -1,6 +1,7 @@
 """Features of the power spectrum."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Literal
 
@@ -9,8 +10,9 @@ from pydantic import Field
 from scipy.fft import rfft
 from scipy.signal import get_window
 
-from analysis.arrays import Floats, Ints
-from analysis.components.extractor import Extractor
+from analysis.arrays import Array, Floats, Ints
+from analysis.components.compiled import njit
+from analysis.components.extractor import CACHED_SAMPLES, Extractor
 from analysis.components.registry import register
 from analysis.errors import InputError
 from analysis.features.subwindows import SubWindow, median_over_pieces, piece_length
@@ -32,6 +34,8 @@ class BandPower(Extractor):
     Band i is the mean of the one-sided log periodogram over i·width < f ≤ (i + 1)·width. Liang,
     Wang and Chang (2010), §3.1.2, Eqs. 1 and 3. They name neither a taper nor a detrending.
     """
+
+    batch_samples = CACHED_SAMPLES
 
     sampling_rate: float
     bands: Annotated[int, Field(ge=1, le=200, title="Bands", description="How many bands.")] = 15
@@ -77,11 +81,37 @@ class BandPower(Extractor):
 
     def _band_means(self, pieces: Floats) -> Floats:
         length = pieces.shape[1]
-        taper, bins = get_window(self.taper, length), self._first_bins(length)
-        if self.remove_mean:
-            pieces = pieces - pieces.mean(axis=1, keepdims=True)
-        power = np.abs(rfft(pieces * taper)[:, : bins[-1]]) ** 2
-        power /= self.sampling_rate * (taper @ taper)
-        power[:, 1 : (length + 1) // 2] *= 2  # All but 0 Hz and Nyquist have a negative twin.
-        decibels = 10 * np.log10(np.maximum(power, POWER_FLOOR))
-        return np.add.reduceat(decibels, bins[:-1], axis=1) / np.diff(bins)
+        taper, bins = _taper(self.taper, length), self._first_bins(length)
+        tapered, power = np.empty(pieces.shape), np.empty((bins[-1], len(pieces)))
+        _fade(np.ascontiguousarray(pieces), taper, self.remove_mean, tapered)
+        scale = np.full(bins[-1], 1 / (self.sampling_rate * (taper @ taper)))
+        scale[1 : (length + 1) // 2] *= 2  # All but 0 Hz and Nyquist have a negative twin.
+        _powers(rfft(tapered), scale, power)
+        bels = np.log10(power, out=power)
+        sums = np.array([bels[low:high].sum(axis=0) for low, high in pairwise(bins)])
+        return sums.T * (10 / np.diff(bins))
+
+
+@lru_cache(maxsize=8)
+def _taper(name: str, length: int) -> Floats:
+    return get_window(name, length)
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc"})
+def _fade(pieces: Floats, taper: Floats, remove_mean: bool, out: Floats) -> None:
+    for row in range(len(pieces)):
+        total = 0.0
+        for i in range(len(taper) * remove_mean):
+            total += pieces[row, i]
+        mean = total / len(taper)
+        for i in range(len(taper)):
+            out[row, i] = (pieces[row, i] - mean) * taper[i]
+
+
+@njit(cache=True, nogil=True)
+def _powers(spectra: Array, scale: Floats, out: Floats) -> None:
+    """``out`` is (bins, pieces), so that the bins of a band are added as whole rows."""
+    for i in range(len(scale)):
+        for row in range(len(spectra)):
+            real, imaginary = spectra[row, i].real, spectra[row, i].imag
+            out[i, row] = max((real * real + imaginary * imaginary) * scale[i], POWER_FLOOR)

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from analysis.arrays import Floats
 from analysis.components.extractor import require_samples, split_windows
+from analysis.features.statistics import quantile
 
 SubWindow = Annotated[
     int | None,
@@ -36,4 +37,5 @@ def median_over_pieces(
     """
     pieces = split_windows(signals, sub_window or signals.shape[1])
     values = measure(pieces.reshape(-1, pieces.shape[2]))
-    return np.median(values.reshape(*pieces.shape[:2], -1), axis=1)
+    ordered = np.sort(values.reshape(*pieces.shape[:2], -1).swapaxes(1, 2))
+    return np.where(np.isnan(ordered[..., -1]), np.nan, quantile(ordered, 0.5))

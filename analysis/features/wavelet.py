@@ -4,13 +4,20 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
-import pywt
 from pydantic import Field
 
 from analysis.arrays import Floats
-from analysis.components.extractor import Extractor, require_samples
+from analysis.components.extractor import CACHED_SAMPLES, Extractor, require_samples
 from analysis.components.registry import register
-from analysis.features.statistics import STATISTICS, energy_entropy, unnormalised_entropy
+from analysis.features.dwt import sub_bands
+from analysis.features.statistics import (
+    STATISTICS,
+    energy,
+    energy_entropy,
+    moments,
+    quantile,
+    unnormalised_entropy,
+)
 
 Wavelet = Annotated[
     Literal[
@@ -22,18 +29,6 @@ Wavelet = Annotated[
 ]  # fmt: skip
 
 ENTROPIES = {"normalised": energy_entropy, "unnormalised": unnormalised_entropy}
-
-
-def sub_bands(signals: Floats, wavelet: str, level: int, extension: str) -> list[Floats]:
-    """The coefficients D1, …, Dn and An, each (segments, coefficients).
-
-    `pywt.wavedec` gives the same, but warns at depths that published methods use.
-    """
-    details, approximation = [], signals
-    for _ in range(level):
-        approximation, detail = pywt.dwt(approximation, wavelet, extension, axis=1)
-        details.append(detail)
-    return [*details, approximation]
 
 
 @register(
@@ -51,6 +46,8 @@ class WaveletStatistics(Extractor):
     Table 1 omits kurtosis. They define neither the entropy nor the extension at the ends. The
     defaults are MATLAB's; on Bonn, its entropy comes nearer to the explained variances of Table 4.
     """
+
+    batch_samples = CACHED_SAMPLES
 
     wavelet: Wavelet = "db10"
     level: Annotated[
@@ -76,6 +73,10 @@ class WaveletStatistics(Extractor):
         require_samples(samples, 2 ** (self.level + 1), f"{self.level} wavelet levels")
 
     def extract(self, signals: Floats) -> Floats:
-        statistics = [*STATISTICS.values(), ENTROPIES[self.entropy]]
-        bands = sub_bands(signals, self.wavelet, self.level, self.extension)
-        return np.column_stack([statistic(band) for band in bands for statistic in statistics])
+        columns = []
+        for band in sub_bands(signals, self.wavelet, self.level, self.extension):
+            mean, sd, skewness, kurtosis = moments(band)
+            band.sort(axis=1)
+            columns += [mean, quantile(band, 0.5), sd, kurtosis, skewness, band[:, -1], band[:, 0]]
+            columns += [energy(band), ENTROPIES[self.entropy](band)]
+        return np.column_stack(columns)

@@ -7,16 +7,23 @@ import numpy as np
 from pydantic import Field
 
 from analysis.arrays import Floats
-from analysis.components.extractor import Extractor, require_samples
+from analysis.components.extractor import CACHED_SAMPLES, Extractor, require_samples
 from analysis.components.registry import Added, register
 from analysis.features import lyapunov
 from analysis.features.correlation_dimension import correlation_dimension
+from analysis.features.dwt import sub_bands
 from analysis.features.emd import intrinsic_modes
-from analysis.features.entropy import TemplateLength, Tolerance, approximate_entropy
+from analysis.features.entropy import (
+    TemplateLength,
+    Tolerance,
+    approximate_entropy,
+    mean_log_share,
+    tolerances_of,
+)
 from analysis.features.log_distance import log_distance_dimension
 from analysis.features.matching import count_matches
 from analysis.features.statistics import STATISTICS
-from analysis.features.wavelet import Wavelet, sub_bands
+from analysis.features.wavelet import Wavelet
 
 AMPLITUDES = ("minimum", "maximum", "mean", "sd")
 MEASURES = ("approximate_entropy", "lyapunov_exponent", "correlation_dimension")
@@ -27,11 +34,14 @@ def mean_log_ratio(signals: Floats, m: int, r: float) -> Floats:
 
     Unlike Pincus's, it counts matches of both lengths among the same N − m templates.
     """
-    tolerances = r * signals.std(axis=1)
+    tolerances = tolerances_of(signals, r)
     shorter, longer = count_matches(signals, m, tolerances)
-    templates = np.lib.stride_tricks.sliding_window_view(signals, m, axis=1)
-    like_last = np.abs(templates[:, :-1] - templates[:, -1:]).max(axis=2) <= tolerances[:, None]
-    return np.log((shorter[:, :-1] - like_last) / longer).mean(axis=1)
+    templates, like_last = longer.shape[1], np.ones(longer.shape, bool)
+    for lag in range(m):
+        gaps = signals[:, lag : lag + templates] - signals[:, lag + templates, None]
+        like_last &= np.abs(gaps, out=gaps) <= tolerances[:, None]
+    shorter[:, :-1] -= like_last
+    return mean_log_share(shorter[:, :-1]) - mean_log_share(longer)
 
 
 @register(
@@ -48,6 +58,8 @@ class WaveletEmd(Extractor):
     The measures are taken of a band's coefficients, so ``delay``, ``separation`` and ``steps``
     count coefficients. The paper gives the wavelet and the level, and none of the other settings.
     """
+
+    batch_samples = CACHED_SAMPLES
 
     domain: Annotated[
         Literal["all", "time", "wavelet", "emd"],
@@ -150,8 +162,7 @@ class WaveletEmd(Extractor):
         *details, approximation = sub_bands(shifted, self.wavelet, self.level, "symmetric")
         bands = details if self._covers("wavelet") else []
         if self._covers("emd"):
-            modes = [intrinsic_modes(row, self.mode, self.sifts)[-1] for row in approximation]
-            bands.append(np.array(modes))
+            bands.append(intrinsic_modes(approximation, self.mode, self.sifts)[:, -1])
         embedding = self.dimension, self.delay, self.separation
         entropy = approximate_entropy if self.entropy == "pincus" else mean_log_ratio
         for band in bands:

@@ -41,3 +41,12 @@ def test_a_flat_segment_has_zero_weights():
 def test_a_segment_too_short_to_determine_the_weights_is_refused():
     with pytest.raises(InputError, match="needs 41 samples for a model of order 20"):
         weights(np.zeros((1, 40)))
+
+
+@pytest.mark.parametrize("noise", [0, 1e-9, 1e-6, 1e-5, 1e-4, 1e-2])
+def test_a_nearly_pure_tone_has_the_weights_of_lstsq(rng, noise):
+    signal = np.sin(0.3 * np.arange(400)) + noise * rng.normal(size=400)
+    centred = signal - signal[0]
+    history = np.lib.stride_tricks.sliding_window_view(centred - centred.mean(), 21)[:, ::-1]
+    expected = np.linalg.lstsq(history[:, 1:], history[:, 0])[0]
+    assert_allclose(weights([signal])[0], expected, atol=1e-9)
