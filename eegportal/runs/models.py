@@ -137,7 +137,7 @@ class Run(Job):
         indexes = [
             *Job.Meta.indexes,
             # Counts and menus come from these alone, without reading any run.
-            models.Index(fields=[*BOARD, "status", "archived", "paper"], name="run_board"),
+            models.Index(fields=[*BOARD, "status", "archived", "paper", "id"], name="run_board"),
             models.Index(fields=[*BOARD[:3], "method_digest"], name="run_configuration"),
             models.Index(fields=["method_slug", "archived", "starred"], name="run_list"),
             models.Index(fields=["status"], condition=models.Q(archived=False), name="run_status"),

@@ -22,7 +22,15 @@ class Migration(migrations.Migration):
             name="search_text",
             field=SearchTextField(blank=True, editable=False),
         ),
+        migrations.RemoveIndex(model_name="run", name="run_board"),
         migrations.RunPython(fill, migrations.RunPython.noop),
+        migrations.AddIndex(
+            model_name="run",
+            index=models.Index(
+                fields=["dataset", "protocol", "seed", "task", "status", "archived", "paper", "id"],
+                name="run_board",
+            ),
+        ),
         migrations.AddIndex(
             model_name="run",
             index=models.Index(
