@@ -7,8 +7,8 @@ import numpy as np
 
 from analysis.arrays import Floats, Ints
 from analysis.components.compiled import njit
-from analysis.features.embedding import Lags, indices_from, lags_of, span, squared_gaps
-from analysis.features.lanes import WIDTH, aligned, load_each, padded, store, view, where
+from analysis.features.embedding import Lags, advance, lags_of, span, terms_before
+from analysis.features.lanes import WIDTH, aligned, padded, store, view
 
 SCALING_REGION = (0.001, 0.1)
 """The slope is fitted where the correlation sum lies between these. Unlike a fixed range of radii,
@@ -51,16 +51,17 @@ def _sums(signals: Floats, dimension: int, delay: int, separation: int) -> Float
         raise ValueError(f"{signals.shape[1]} samples are too few for this embedding.")
     spreads = signals.std(axis=1, keepdims=True)
     scaled, lags = padded(signals / np.where(spreads, spreads, 1)), lags_of(dimension, delay)
-    bins, counts = aligned(states + WIDTH, np.int64), np.zeros(len(RADII) + 1, np.int64)
+    bins, counts = aligned(states, np.int64), np.zeros(len(RADII) + 1, np.int64)
     sums = np.empty((len(signals), len(RADII)))
-    _count_pairs(scaled, lags, states, separation, bins, counts, sums)
+    _count_pairs(scaled, lags, delay, states, separation, bins, counts, sums)
     return sums
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy")
 def _count_pairs(
     signals: Floats,
     lags: Lags,
+    delay: int,
     states: int,
     separation: int,
     bins: Ints,
@@ -70,14 +71,14 @@ def _count_pairs(
     beyond, pairs = len(RADII), (states - separation) * (states - separation - 1) // 2
     for row in range(len(signals)):
         signal = signals[row]
-        for first in range(0, states, WIDTH):
-            later, others = indices_from(first, states), load_each(signal, first, lags)
-            earlier = first + WIDTH - separation - 1
-            for state in range(earlier):
-                bits = view(squared_gaps(signal, lags, state, others))
-                found = min(max((bits >> SHIFT) - FIRST, 0), beyond)
-                store(bins, state * WIDTH, where(later > state + separation, found, beyond))
-            for i in range(earlier * WIDTH):
+        for offset in range(separation + 1, states, WIDTH):
+            for start in range(min(delay, states - offset)):
+                terms = terms_before(signal, lags, start, offset)
+                for state in range(start, states - offset, delay):
+                    terms, distances = advance(terms, signal, lags, state, offset)
+                    found = (view(distances) >> SHIFT) - FIRST
+                    store(bins, state * WIDTH, min(max(found, 0), beyond))
+            for i in range((states - offset) * WIDTH):
                 counts[np.uint64(bins[i])] += 1
         closer = 0
         for radius in range(beyond):

@@ -2,15 +2,20 @@
 
 State i is (x[i], x[i + delay], …), with ``dimension`` coordinates. Takens, Lecture Notes in
 Mathematics 898, 366 (1981).
+
+Moving both states of a pair on by the delay changes only one term of their squared distance. So the
+kernels that visit every pair follow eight diagonals of the distance matrix at a time, with `Terms`.
 """
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.components.compiled import njit
-from analysis.features.lanes import Lanes, positions, repeated, where
+from analysis.features.lanes import Lanes, load, load_each
 
 Lags = tuple[np.uint64, ...]
+Terms = tuple[Lanes, ...]
+"""The squared differences of each coordinate, between a state and eight consecutive later ones."""
 
 
 def span(dimension: int, delay: int) -> int:
@@ -22,26 +27,39 @@ def lags_of(dimension: int, delay: int) -> Lags:
     """The offsets of a state's coordinates.
 
     Numba knows a tuple's length when it compiles, and checks no unsigned index for being negative.
-    Together these let it keep eight states in registers, and unroll `squared_gaps`.
+    Together these let it keep `Terms` in registers.
     """
     return tuple(np.uint64(coordinate * delay) for coordinate in range(dimension))
 
 
 @njit(cache=True, inline="always")
-def indices_from(first: int, states: int) -> Lanes:
-    """Those of eight consecutive states. Past the last they are 0, which is later than no state."""
-    indices = positions() + first
-    return where(indices < states, indices, 0)
+def terms_before(signal: Floats, lags: Lags, state: int, offset: int) -> Terms:
+    """Those that `advance` turns into the terms of ``state``. The first is of no use."""
+    terms = load_each(signal, state, lags)
+    for coordinate in range(len(lags) - 1):
+        terms = _with_term(terms, signal, np.uint64(state) + lags[coordinate], offset)
+    return terms
 
 
 @njit(cache=True, inline="always")
-def squared_gaps(signal: Floats, lags: Lags, state: int, others: tuple[Lanes, ...]) -> Lanes:
-    """The squared distances from ``state`` to eight others, as `load_each` gave them."""
-    total = repeated(0.0)
-    for coordinate in range(len(lags)):
-        difference = others[coordinate] - signal[np.uint64(state) + lags[coordinate]]
-        total += difference * difference
-    return total
+def advance(
+    terms: Terms, signal: Floats, lags: Lags, state: int, offset: int
+) -> tuple[Terms, Lanes]:
+    """The terms and squared distances from ``state`` to the eight from ``state`` + ``offset`` on.
+
+    ``terms`` are those of one delay earlier.
+    """
+    terms = _with_term(terms, signal, np.uint64(state) + lags[-1], offset)
+    total = terms[0]
+    for coordinate in range(1, len(lags)):
+        total += terms[coordinate]
+    return terms, total
+
+
+@njit(cache=True, inline="always")
+def _with_term(terms: Terms, signal: Floats, sample: np.uint64, offset: int) -> Terms:
+    differences = load(signal, np.intp(sample) + offset) - signal[sample]
+    return (*terms[1:], differences * differences)
 
 
 @njit(cache=True, inline="always")

@@ -39,9 +39,9 @@ COMPARISONS = {operator.lt: "<", operator.le: "<=", operator.gt: ">", operator.e
 
 
 def padded(rows: Array, after: int = WIDTH) -> Floats:
-    """A copy with zeros after each row, so that lanes can be loaded from any of its samples."""
-    copy = np.zeros((len(rows), rows.shape[1] + after))
-    copy[:, : rows.shape[1]] = rows
+    """A copy with infinities after each row, so that lanes can start at any of its samples."""
+    copy = np.empty((len(rows), rows.shape[1] + after))
+    copy[:, :-after], copy[:, -after:] = rows, np.inf
     return copy
 
 

@@ -4,13 +4,15 @@ import numpy as np
 
 from analysis.arrays import Floats, Ints
 from analysis.components.compiled import njit
-from analysis.features.embedding import Lags, indices_from, lags_of, span, squared_gaps
-from analysis.features.lanes import WIDTH, load_each, padded, repeated, store, view, where
+from analysis.features.embedding import Lags, advance, lags_of, span, terms_before
+from analysis.features.lanes import WIDTH, Lanes, lowest, padded, repeated, store, view, where
 
 MANTISSA_BITS, BIAS = 52, 1023
 MANTISSA, ONE = 2**MANTISSA_BITS - 1, BIAS << MANTISSA_BITS
-FACTORS = 1000
-"""A product of this many mantissas, each below 2, cannot overflow."""
+TINY, TINY_BITS = np.finfo(np.float64).tiny, 1 << MANTISSA_BITS
+"""The least float that has all its digits."""
+FACTORS = 32
+"""So many squared distances are multiplied before the exponent is taken out of their product."""
 
 
 def log_distance_dimension(signals: Floats, dimension: int, delay: int, radius: float) -> Floats:
@@ -22,37 +24,59 @@ def log_distance_dimension(signals: Floats, dimension: int, delay: int, radius: 
     states = signals.shape[1] - span(dimension, delay)
     if states < 2:
         raise ValueError(f"{signals.shape[1]} samples are too few for this embedding.")
+    # A power of two, which rounds nothing, brings every squared distance below 1.
+    halvings = np.frexp(np.ptp(signals, axis=1) * np.sqrt(dimension))[1] + 1
+    scaled = padded(signals * np.ldexp(1.0, -halvings)[:, None])
     products = np.empty((len(signals), WIDTH))
-    powers, counts = np.empty((2, *products.shape), np.int64)
-    _multiply(padded(signals), lags_of(dimension, delay), states, products, powers, counts)
-    pairs = counts.sum(axis=1)
-    logs = np.log(products).sum(axis=1) + powers.sum(axis=1) * np.log(2)
+    powers, coinciding = np.empty((2, *products.shape), np.int64)
+    _multiply(scaled, lags_of(dimension, delay), delay, states, products, powers, coinciding)
+    pairs = states * (states - 1) // 2 - coinciding.sum(axis=1)
+    logs = np.log(products).sum(axis=1) + (powers.sum(axis=1) + 2 * pairs * halvings) * np.log(2)
     logs -= 2 * pairs * np.log(radius)
     return np.divide(-pairs, logs, out=np.zeros_like(logs), where=logs != 0)
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"})
+@njit(cache=True, nogil=True)
 def _multiply(
-    signals: Floats, lags: Lags, states: int, products: Floats, powers: Ints, counts: Ints
+    signals: Floats,
+    lags: Lags,
+    delay: int,
+    states: int,
+    products: Floats,
+    powers: Ints,
+    coinciding: Ints,
 ) -> None:
-    """Multiply the squared distances of the pairs i < j that are apart, and count those.
+    """Multiply the squared distances of the pairs i < j, and count the ``coinciding`` ones instead.
 
-    A logarithm costs more than a distance. So the floats' exponents are added and their mantissas
-    multiplied. A row's result is in `WIDTH` factors, each ``products`` · 2 ** ``powers``.
+    A logarithm costs more than a distance, so a row's result is in `WIDTH` factors, each
+    ``products`` · 2 ** ``powers``. Past the end of a row distances are infinite, and count as 1.
     """
     for row in range(len(signals)):
-        signal, product, power, pairs = signals[row], repeated(1.0), repeated(0), repeated(0)
-        for first in range(0, states, WIDTH):
-            later, others = indices_from(first, states), load_each(signal, first, lags)
-            for start in range(0, first + WIDTH - 1, FACTORS):
-                for state in range(start, min(start + FACTORS, first + WIDTH - 1)):
-                    bits = view(squared_gaps(signal, lags, state, others))
-                    bits = where(later > state, bits, 0)
-                    power += bits >> MANTISSA_BITS
-                    pairs += bits > 0
-                    product *= view((bits & MANTISSA) | ONE)
-                power += (view(product) >> MANTISSA_BITS) - BIAS
-                product = view((view(product) & MANTISSA) | ONE)
+        signal, product, power, zeros = signals[row], repeated(1.0), repeated(0), repeated(0)
+        for offset in range(1, states, WIDTH):
+            for start in range(min(delay, states - offset)):
+                terms = terms_before(signal, lags, start, offset)
+                for first in range(start, states - offset, FACTORS * delay):
+                    stretch = range(first, min(first + FACTORS * delay, states - offset), delay)
+                    again, trial = terms, product
+                    for state in stretch:
+                        terms, distances = advance(terms, signal, lags, state, offset)
+                        trial *= min(distances, 1.0)
+                    if lowest(view(trial)) >= TINY_BITS:
+                        product, power = _normalised(trial, power)
+                        continue
+                    for state in stretch:  # It met a zero, or underflowed.
+                        again, distances = advance(again, signal, lags, state, offset)
+                        zeros += distances < TINY
+                        product *= where(distances < TINY, 1.0, min(distances, 1.0))
+                        product, power = _normalised(product, power)
         store(products, row * WIDTH, product)
-        store(powers, row * WIDTH, power - BIAS * pairs)
-        store(counts, row * WIDTH, pairs)
+        store(powers, row * WIDTH, power)
+        store(coinciding, row * WIDTH, zeros)
+
+
+@njit(cache=True, inline="always")
+def _normalised(product: Lanes, power: Lanes) -> tuple[Lanes, Lanes]:
+    """The same ``product`` · 2 ** ``power``, with the product from 1 to 2."""
+    bits = view(product)
+    return view((bits & MANTISSA) | ONE), power + (bits >> MANTISSA_BITS) - BIAS

@@ -6,27 +6,17 @@ from analysis.arrays import Floats, Ints
 from analysis.components.compiled import njit
 from analysis.features.embedding import (
     Lags,
-    indices_from,
+    advance,
     lags_of,
     span,
     squared_distances,
-    squared_gaps,
+    terms_before,
 )
-from analysis.features.lanes import (
-    WIDTH,
-    aligned,
-    lane,
-    load,
-    load_each,
-    lowest,
-    padded,
-    repeated,
-    store,
-    view,
-    where,
-)
+from analysis.features.lanes import WIDTH, aligned, load, lowest, padded, positions, store, view
 
 NO_NEIGHBOUR = np.iinfo(np.int64).max
+TILE = 128
+"""States that are searched together, so that their keys stay in the nearest cache."""
 
 
 def samples_needed(dimension: int, delay: int, separation: int, steps: int) -> int:
@@ -48,50 +38,62 @@ def largest_lyapunov_exponent(
         raise ValueError(f"{signals.shape[1]} samples are too few for this embedding.")
     count = signals.shape[1] - span(dimension, delay) - steps
     ratios, apart = np.ones((len(signals), count)), np.zeros(len(signals), np.intp)
-    mask, keys = 2 ** count.bit_length() - 1, aligned(count + WIDTH, np.int64)
-    _follow(
-        padded(signals), lags_of(dimension, delay), separation, steps, mask, keys, ratios, apart
+    keys = aligned(count + WIDTH, np.int64), aligned(count + WIDTH, np.int64)
+    searched, whole = (
+        padded(signals[:, : signals.shape[1] - steps]),
+        np.ascontiguousarray(signals, dtype=np.float64),
     )
+    embedding, mask = (lags_of(dimension, delay), delay, separation), 2 ** count.bit_length() - 1
+    _follow(searched, whole, *embedding, steps, mask, *keys, ratios, apart)
     return np.log2(ratios, out=ratios).sum(axis=1) / (2 * steps * apart.clip(1))
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy")
 def _follow(
+    searched: Floats,
     signals: Floats,
     lags: Lags,
+    delay: int,
     separation: int,
     steps: int,
     mask: int,
-    keys: Ints,
+    ahead: Ints,
+    behind: Ints,
     ratios: Floats,
     apart: Ints,
 ) -> None:
     """Set the ``ratios`` of squared distances for the pairs that are ``apart``, and count those.
 
     Positive floats sort as their bits do. So with the ``mask`` bits of a squared distance replaced
-    by the other state's index, one integer minimum keeps both, and the search has no branch. A
-    state has `WIDTH` such ``keys``, of which the least is its neighbour's.
+    by the offset between its states, one integer minimum keeps both, and the search has no branch.
+    State i's keys for later states are the lanes of ``ahead[i]``, and those for earlier ones are
+    lane l of ``behind[WIDTH + i - l]``. Of equally near neighbours, the earliest is taken.
     """
     count, before, after = ratios.shape[1], np.empty(1), np.empty(1)
     for row in range(len(signals)):
+        signal = searched[row]
+        for at in range(0, len(ahead), WIDTH):
+            store(ahead, at, NO_NEIGHBOUR)
+            store(behind, at, NO_NEIGHBOUR)
+        for tile in range(0, count, TILE):
+            for offset in range(separation + 1, count - tile, WIDTH):
+                offsets, stop = positions() + offset, min(tile + TILE, count - offset)
+                forth, back = offsets & mask, (mask - offsets) & mask
+                for start in range(tile, min(tile + delay, stop)):
+                    terms = terms_before(signal, lags, start, offset)
+                    for state in range(start, stop, delay):
+                        terms, distances = advance(terms, signal, lags, state, offset)
+                        bits = view(distances) & ~mask
+                        own, other = state * WIDTH, (WIDTH + state + offset) * WIDTH
+                        store(ahead, own, min(load(ahead, own), bits | forth))
+                        store(behind, other, min(load(behind, other), bits | back))
         signal = signals[row]
         for state in range(count):
-            store(keys, state * WIDTH, NO_NEIGHBOUR)
-        for first in range(0, count, WIDTH):
-            later, others = indices_from(first, count), load_each(signal, first, lags)
-            best, whole = repeated(NO_NEIGHBOUR), (first - separation) * (first + WIDTH <= count)
-            for state in range(first + WIDTH - separation - 1):
-                bits = view(squared_gaps(signal, lags, state, others))
-                if state >= whole:
-                    bits = where(later > state + separation, bits, NO_NEIGHBOUR)
-                bits &= ~mask
-                best = min(best, bits | state)
-                store(keys, state * WIDTH, min(load(keys, state * WIDTH), bits | later))
-            for i in range(WIDTH):
-                at = (first + i) * WIDTH
-                store(keys, at, min(load(keys, at), lane(best, i)))
-        for state in range(count):
-            nearest = lowest(load(keys, state * WIDTH)) & mask
+            later, earlier = lowest(load(ahead, state * WIDTH)), NO_NEIGHBOUR
+            for lane in range(WIDTH):
+                earlier = min(earlier, behind[np.uint64((WIDTH + state - lane) * WIDTH + lane)])
+            offset = later & mask if later | mask < earlier | mask else (earlier & mask) - mask
+            nearest = min(max(state + offset, 0), count - 1)  # Even if the distances overflowed.
             squared_distances(signal, lags, state, nearest, before)
             squared_distances(signal, lags, state + steps, nearest + steps, after)
             if before[0] > 0 and after[0] > 0:

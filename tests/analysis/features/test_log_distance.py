@@ -37,3 +37,9 @@ def test_the_largest_mantissas_do_not_overflow():
 def test_a_single_state_is_refused():
     with pytest.raises(ValueError, match="5 samples are too few"):
         log_distance_dimension(np.ones((1, 5)), 5, 1, 1)
+
+
+def test_distances_that_are_tiny_beside_one_spike_do_not_underflow(rng):
+    signal = np.r_[rng.normal(size=200), 1e12]
+    ours = log_distance_dimension(signal[None], 3, 2, 1)
+    assert ours == pytest.approx(equation_4(signal, 3, 2, 1), rel=1e-11)
