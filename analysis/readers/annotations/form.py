@@ -1,5 +1,6 @@
 """What a form of seizure list provides. Each form is one module, named in `forms.FORMS`."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
@@ -11,6 +12,7 @@ from analysis.readers.files.file import File
 from analysis.readers.options import Options
 
 TRUST_ADVICE = "Correct that, or read such lists all the same."
+SECONDS = re.compile(r"\d{1,9}(\.\d*)?([eE][-+]?0?\d)?")
 
 _SIDE_FILE_BYTES = 64 * 2**20
 

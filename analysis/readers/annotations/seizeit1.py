@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 
 from analysis.errors import InputError
 from analysis.readers.annotations.form import (
+    SECONDS,
     Entry,
     Form,
     Listing,
@@ -23,7 +24,7 @@ OPEN_ENDED_SECONDS = 10.0
 """What a seizure with no stop is given, once the user agrees."""
 
 _NAME = re.compile(r"(.+_r\d+)_a\d\.tsv")
-_SECONDS = re.compile(r"\d{1,9}(\.\d*)?")
+_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _CELL_ERROR = re.compile(r"#(n/a|[a-z/0]+[!?])")
 _NO_STOP = {"", "none", "nan", "n/a"}
 _SEIZURE_TYPES = {"", "fa", "fia", "fbtc", "f-btc"}
@@ -57,8 +58,17 @@ def _read(file: File, others: Sequence[File], options: Options, target: Target) 
         comment = start.startswith("#") and not _CELL_ERROR.fullmatch(start)
         if not line.strip('\t;," ') or comment or titles:
             continue
-        if not _SECONDS.fullmatch(start) or not (_SECONDS.fullmatch(stop) or stop in _NO_STOP):
+        written = {each.replace(",", "."): each for each in (start, stop)}
+        start, stop = start.replace(",", "."), stop.replace(",", ".")
+        if not SECONDS.fullmatch(start) or not (SECONDS.fullmatch(stop) or stop in _NO_STOP):
             raise InputError(f"{place}: it does not begin with a start and a stop in seconds.")
+        # The corpus has whole seconds, often thousands of them, which a spreadsheet may group.
+        if grouped := next(filter(_GROUPED.fullmatch, written), None):
+            fault = (
+                f"{place}: “{written[grouped]}” reads as {grouped} s, but may be "
+                f"{grouped.replace('.', '')} s with a thousands separator."
+            )
+            notes.append(contradiction(fault, options))
         if stop in _NO_STOP:
             length = OPEN_ENDED_SECONDS
             fault = f"{place}: the seizure has no stop, so only its first {length:g} s can count."

@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 
 from analysis.errors import InputError
 from analysis.readers.annotations.form import (
+    SECONDS,
     Entry,
     Form,
     Listing,
@@ -24,7 +25,6 @@ _SUFFIXES = (".csv_bi", ".tse_bi", ".tse", ".csv")  # The first that a recording
 _COLUMNS = ("start_time", "stop_time", "label")
 _SIGNATURE = re.compile(r"version *= *(csv|tse)_v|channel\W+start_time\W+stop_time\W+label")
 _FIELD = re.compile(r"#? *(version|bname|duration) *= *([^\s,;]*).*", re.IGNORECASE)
-_SECONDS = re.compile(r"\d{1,9}(\.\d*)?")
 _NAME = re.compile(r"[a-z]{8}_s\d+_t\d+")
 
 
@@ -65,7 +65,7 @@ def _read(file: File, others: Sequence[File], options: Options, target: Target) 
     if any(row.get("channel", "TERM").upper() != "TERM" for _, row in rows):
         notes.append("TUH marks each channel: a seizure lasts for as long as any channel has it.")
     stated = fields.get("duration", "")
-    return Listing(annotations, notes, float(stated) if _SECONDS.fullmatch(stated) else None)
+    return Listing(annotations, notes, float(stated) if SECONDS.fullmatch(stated) else None)
 
 
 def _table(file: File) -> tuple[dict[str, str], list[tuple[str, dict[str, str]]]]:
@@ -95,7 +95,7 @@ def _table(file: File) -> tuple[dict[str, str], list[tuple[str, dict[str, str]]]
 def _annotation(place: str, row: dict[str, str]) -> Annotation:
     start, stop, label = (row[column] for column in _COLUMNS)
     for cell in (start, stop):
-        if not _SECONDS.fullmatch(cell):
+        if not SECONDS.fullmatch(cell):
             raise InputError(f"{place}: “{cell[:40]}” is not a number of seconds.")
     if not label:
         raise InputError(f"{place}: it has no label.")

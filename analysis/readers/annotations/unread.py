@@ -33,6 +33,7 @@ _TIME = r"(\d:\d\d|\d ?(s|secs?|seconds)\b|\d[ \t]*[,;\t][ \t]*\d)"
 _LIST_TEXT = re.compile(
     rf"{_SEIZURE}.{{0,80}}{_TIME}|{_TIME}.{{0,80}}{_SEIZURE}"
     r"|(onset|start|begin)[^\n,;\t]{0,20}[,;\t].{0,60}(end|stop|offset|duration).*\n.*\d"
+    r"|\d{6}[a-z]{2}_\d{4}[ \t,;\"]+\d+[ \t,;\"]+\d"  # Freiburg's, away from its blocks.
 )
 
 

@@ -1,7 +1,7 @@
 """Settling the options for a set of recordings, and telling the user what was settled."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import get_args
 
 from analysis.errors import InputError
@@ -23,6 +23,7 @@ from analysis.readers.recordings.options import Experts, RecordingOptions, Subje
 from analysis.readers.recordings.sources import ANNOTATIONS, Sources
 
 MAX_LABELS = 200
+MAX_NAMED = 3
 
 
 class Choices:
@@ -138,7 +139,7 @@ class Choices:
         if stray:
             self.notes.append(stray)
         if free := [recording for recording, seizures in found.items() if seizures == []]:
-            self.notes.append(f"No seizure is listed for {paths_of(free)}.")
+            self.notes.append(f"No seizure is listed for {_briefly(free, found)}.")
         # Without a seizure of their own, these are the ones that an unread list would change.
         if unread := _unread(each for each in sources if not found[each.recording]):
             self.notes.append(f"Not read, though they may list seizures: {unread}.")
@@ -194,6 +195,15 @@ class Choices:
 
 def _unread(sources: Iterable[Sources]) -> str:
     return listed(list(dict.fromkeys(str(file.path) for each in sources for file in each.unread)))
+
+
+def _briefly(some: Sequence[Recording], every: Collection[Recording]) -> str:
+    """For what is usual, and needs no search for the files: a count, or a few short names."""
+    if len(some) > MAX_NAMED:
+        return f"{len(some):,} of the {len(every):,} recordings"
+    uses = Counter(each.file.path.name for each in every)
+    paths = [each.file.path for each in some]
+    return listed([path.name if uses[path.name] == 1 else str(path) for path in paths])
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

@@ -37,8 +37,11 @@ def series(names: Sequence[str]) -> list[dict[int, float]]:
     return sorted(found.values(), key=len, reverse=True)
 
 
-def find(head: Sequence[Row], header_row: int | None) -> tuple[Row | None, int]:
-    """The header, if there is one, and the position in ``head`` of the first segment."""
+def find(head: Sequence[Row], header_row: int | None, fewest: int = 2) -> tuple[Row | None, int]:
+    """The header, if there is one, and the position in ``head`` of the first segment.
+
+    A row of the body has at least ``fewest`` numbers.
+    """
     if header_row:
         for position, row in enumerate(head):
             if row.number == header_row:
@@ -52,7 +55,7 @@ def find(head: Sequence[Row], header_row: int | None) -> tuple[Row | None, int]:
         wide = len(cells) * 2 > width
         if header_row is None and _names_columns(cells) and not (certain and numbers):
             header, certain = position, True
-        elif numbers >= 2 and (wide or numbers * 2 > len(cells)):
+        elif numbers >= fewest and (wide or numbers * 2 > len(cells)):
             start = position
             break
         elif header_row is None and wide and not certain:

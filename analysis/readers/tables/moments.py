@@ -70,8 +70,9 @@ def _correlation(rows: Array) -> float:
 def _question(evidence: str) -> Question:
     return Question(
         f"a row seems to be one moment and a column one channel, as {evidence}. To read it so, "
-        "choose the layout “recordings” or “continuous” (--layout). If each row is a segment "
-        "after all, choose segments in “rows” (--segments-in rows).",
+        "choose a layout: whole recordings (--layout continuous), or recordings cut into segments "
+        "(--layout recordings). If each row is a segment after all, choose segments in “rows” "
+        "(--segments-in rows).",
         "layout",
         {"layout": Setting(None, get_args(Layout)), "segments_in": Setting(None, ["rows"])},
     )

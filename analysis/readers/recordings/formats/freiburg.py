@@ -21,7 +21,9 @@ from analysis.readers.recordings.formats.format import Folder, Format, Signals, 
 
 RATE = 256.0
 
-_NAME = re.compile(r"(\d{6}[a-z]{2}_\d{4})_[1-6]\.asc", re.IGNORECASE)
+_BLOCK = re.compile(r"\d{6}[a-z]{2}_\d{4}", re.IGNORECASE)
+_NAME = re.compile(rf"({_BLOCK.pattern})_[1-6]\.asc", re.IGNORECASE)
+_SAMPLE = re.compile(r"(0|[1-9]\d{0,11})(\.0)?")
 
 
 def _channels(file: File, folder: Folder) -> list[File]:
@@ -37,19 +39,16 @@ def _read(file: File, folder: Folder, options: Options) -> Signals:
         with ExitStack() as stack:
             streams = [filter(bytes.strip, stack.enter_context(each.open())) for each in parts]
             while any(lines := [list(islice(each, 2**15)) for each in streams]):
-                if len(set(map(len, lines))) > 1:
-                    raise InputError(f"The channels of block “{block}” differ in length.")
-                yield np.column_stack([_numbers(*each) for each in zip(parts, lines, strict=True)])
+                columns = [_numbers(*each) for each in zip(parts, lines, strict=True)]
+                if len(set(lengths := [len(each) for each in columns])) > 1:
+                    short, long = parts[np.argmin(lengths)].path, parts[np.argmax(lengths)].path
+                    raise InputError(f"“{short}” has fewer samples than “{long}”, of its block.")
+                yield np.column_stack(columns)
 
-    row = re.compile(rf"(?im)^\W*{block}[ \t]+(\d+)[ \t]+(\d+)[ \t]*$")
     seizures, lists = [], []
-    for each in (x for x in folder.files if suffix(x) == ".txt"):
-        for first, last in ((int(a), int(b)) for a, b in row.findall(side_text(each))):
-            if last <= first:
-                raise InputError(f"“{each.path}”: a seizure in “{block}” ends before it starts.")
-            seizures.append(
-                Annotation(first / rate, (last - first) / rate, "seizure", f"“{each.path}”")
-            )
+    for each in (x for x in folder.files if suffix(x) in (".txt", ".csv", ".tsv")):
+        for place, first, last in _listed(each, block):
+            seizures.append(Annotation(first / rate, (last - first) / rate, "seizure", place))
             lists.append(each)
     return Signals(
         replace(file, path=file.path.with_stem(block)),
@@ -63,11 +62,35 @@ def _read(file: File, folder: Folder, options: Options) -> Signals:
     )
 
 
+def _listed(file: File, block: str) -> Iterator[tuple[str, int, int]]:
+    """A row with the block's name and then any figure must be a seizure, so that none is lost."""
+    named = re.compile(rf"(?<!\d){block}(?!\d|_\d)(.*)", re.IGNORECASE)
+    for row, line in enumerate(side_text(file).splitlines(), start=1):
+        match, place = named.search(line.replace('"', "")), f"“{file.path}”, row {row}"
+        if not match or not re.search(r"\d", _BLOCK.sub("", match[1])):
+            continue
+        # One separator throughout, so that a lone “1,280” is never two numbers.
+        rest = match[1].strip().rstrip(",; \t")
+        cells = rest[1:].split(rest[0]) if rest[0] in ",;" else rest.split()
+        if len(cells) != 2 or not all(_SAMPLE.fullmatch(each.strip()) for each in cells):
+            raise InputError(
+                f"{place}: “{line.strip()[:60]}” is not a block with a seizure's first and last "
+                "sample. Write two whole numbers with no thousands separator, or leave the file "
+                "out if it lists no seizures."
+            )
+        first, last = (int(float(each)) for each in cells)
+        if last <= first:
+            raise InputError(f"{place}: a seizure in “{block}” ends before it starts.")
+        yield place, first, last
+
+
 def _numbers(file: File, lines: list[bytes]) -> Array:
+    rest = iter(lines)
     try:
-        return np.fromiter(map(float, lines), float, len(lines))
+        return np.fromiter(map(float, rest), float, len(lines))
     except ValueError:
-        raise InputError(f"“{file.path}” has a line that is not one number.") from None
+        text = lines[-1 - len(list(rest))].strip()[:40].decode(errors="replace")
+        raise InputError(f"“{file.path}” has a line that is not one number: {text!r}.") from None
 
 
 FORMAT = Format(lambda file, folder: _channels(file, folder)[:1] == [file], _read)

@@ -31,7 +31,8 @@ def _read(file: File, folder: Folder, options: Options) -> Signals:
     head = list(islice(_rows(file, options), 1000))
     if not head:
         raise InputError(f"“{file.path}” is empty.")
-    header, start = find(head[:HEAD], options.header_row)
+    several = any(sum(map(is_number, row.cells())) > 1 for row in head[-5:])
+    header, start = find(head[:HEAD], options.header_row, fewest=2 if several else 1)
     head, numbers = head[start:], Numbers(options.decimal)
     if len(head) < 2:
         raise InputError(f"“{file.path}” has too few rows for a recording.")
@@ -46,9 +47,20 @@ def _read(file: File, folder: Folder, options: Options) -> Signals:
     label = _label_column(file, names, named(_LABEL), options)
     times, groups = named(_TIME), named(_GROUP)
     others = {label, *times, *groups, *named(_COUNTER)}
-    if not (columns := [i for i in range(len(names)) if i not in others]):
+    filled = {i for row in head for i, cell in enumerate(row.cells()) if is_number(cell)}
+    worded = [i for i in range(len(names)) if i not in others | filled]
+    if not (columns := [i for i in range(len(names)) if i in filled - others]):
         raise InputError(f"“{file.path}” has no column of samples.")
     rate, notes = options.sampling_rate, [f"Each row of “{file.path}” is taken for one moment."]
+    if worded:
+        titles = ", ".join(f"“{names[i]}”" for i in worded[:5])
+        if label is None and options.label != NONE:
+            raise InputError(
+                f"“{file.path}” has no samples under {titles}. Choose the column that has the "
+                f"labels, or “{NONE}”.",
+                "label",
+            )
+        notes.append(f"Columns left out for starting with no numbers: {titles}.")
     timed = bool(times) and is_number(_cells(file, head[-1], len(names))[times[0]])
     clock = _numbers(file, numbers, head, times[:1], names) if timed else None
     own = None if clock is None else _rate(clock, names[times[0]])

@@ -124,3 +124,29 @@ def test_a_spreadsheets_error_is_not_taken_for_a_comment(tmp_path):
 @pytest.mark.parametrize("row", ["5;14;FIA", '"5","14","FIA"', "5 14"])
 def test_seizeit1_is_read_with_other_separators(tmp_path, row):
     assert listed(seizeit1(tmp_path, row))[0] == [(5, 14)]
+
+
+@pytest.mark.parametrize("row", ["5,5;14,0;FIA", "5,5\t14\tFIA", "5.5E+00\t1.4e+01\tFIA"])
+def test_seizeit1_is_read_with_a_spreadsheets_numbers(tmp_path, row):
+    assert listed(seizeit1(tmp_path, row))[0] == [(5.5, 14)]
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_seizeit1s_grouped_thousands_are_not_taken_for_decimals(tmp_path, mark):
+    with pytest.raises(InputError, match=f"row 3: “5{mark}120” reads as 5.120 s, but may be 5120"):
+        listed(seizeit1(tmp_path, f"5{mark}120\t5{mark}190\tFIA"))
+    assert listed(tmp_path, trust_lists=True)[0] == [pytest.approx((5.12, 5.19))]
+
+
+def test_tuhs_seconds_may_have_an_exponent(tmp_path):
+    write(tmp_path / "a.edf", plain=True)
+    (tmp_path / "a.tse").write_text("0E-04 5.0E+00 bckg 1\n5.0E+00 1.4E+01 fnsz 1\n")
+    assert listed(tmp_path)[0] == [(5, 14)]
+
+
+def test_many_recordings_without_a_seizure_are_counted(tmp_path):
+    for number in range(5):
+        write(tmp_path / f"sub-1_run-{number}.edf", plain=True)
+        label = "bckg" if number else "seiz"
+        (tmp_path / f"sub-1_run-{number}.tse").write_text(f"5 14 {label}\n")
+    assert "No seizure is listed for 4 of the 5 recordings." in listed(tmp_path)[1]

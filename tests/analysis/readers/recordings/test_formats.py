@@ -176,6 +176,27 @@ def test_an_empty_label_column_does_not_mean_no_seizure(folder):
         parse(folder, Options(layout="recordings", channel="C3", sampling_rate=RATE))
 
 
+def test_a_tables_column_of_words_is_left_out_once_the_labels_are_known(folder):
+    rows = (f"{a},checked,{'seizure' * (i >= 800)}\n" for i, (a, _) in enumerate(COUNTS))
+    (folder / "eeg.csv").write_text("C3,Remarks,Event\n" + "".join(rows))
+    chosen = {"layout": "recordings", "sampling_rate": RATE}
+    with pytest.raises(InputError, match="no samples under “Remarks”, “Event”"):
+        parse(folder, Options(**chosen))
+    found = parse(folder, Options(**chosen, label="Event"))
+    assert list(found.labels) == ["background"] * 2 + ["seizure"] * 3
+    assert "Columns left out for starting with no numbers: “Remarks”." in found.notes
+
+
+@pytest.mark.parametrize(
+    ("header", "rest"),
+    [("", ""), ("C3\n", ""), ("Ward\nC3\n", ""), ("C3,label\n", ",background")],
+)
+def test_a_table_of_one_channel_keeps_its_first_rows(folder, header, rest):
+    (folder / "eeg.csv").write_text(header + "".join(f"{a}{rest}\n" for a, _ in COUNTS))
+    found = parse(folder, Options(layout="recordings", sampling_rate=RATE, unmarked="background"))
+    np.testing.assert_array_equal(found.signals.ravel(), COUNTS[:, 0])
+
+
 def test_a_table_whose_times_jump_is_refused(folder):
     table(folder)
     lines = (folder / "night.csv").read_text().splitlines(keepends=True)
@@ -194,6 +215,50 @@ def test_freiburgs_files_are_the_channels_of_a_block(folder):
     np.testing.assert_array_equal(found.signals.ravel(), COUNTS[:1536, 1])
     with corpus.read(folder) as (parsed, _):
         assert [(x.name, x.seizures) for x in parsed.recordings] == [("990101zz_0007", [(2, 4)])]
+
+
+def freiburg(folder, rows, name="patient.txt"):
+    (folder / "blocks").mkdir()
+    np.savetxt(folder / "blocks/990101zz_0007_1.asc", COUNTS[:, 0], "%d")
+    (folder / "blocks" / name).write_text(rows.replace("@", "990101zz_0007"))
+    with corpus.opened(folder, Options(unmarked="background")) as parsed:
+        return parsed.recordings[0].seizures
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "@;512;1280;",
+        "@, 512, 1280",
+        '"@"\t"512"\t"1280"',
+        "1. @ 512.0 1280.0",
+        "Blocks @ to 990101zz_0009\n@_1.asc\n@ 512 1280\n990101zz_0008 1 2",
+    ],
+)
+@pytest.mark.parametrize("name", ["patient.txt", "patient.csv"])
+def test_freiburgs_list_is_read_as_a_spreadsheet_saves_it(folder, rows, name):
+    assert freiburg(folder, rows, name) == [(2, 5)]
+
+
+@pytest.mark.parametrize("span", ["1,280", "512\t1.280", "512\t1 280", "n/a\t1280", "512"])
+def test_a_row_of_freiburgs_list_is_never_passed_over(folder, span):
+    with pytest.raises(InputError, match=r"patient\.txt”, row 2: .* two whole numbers"):
+        freiburg(folder, f"@\t10\t20\n@\t{span}\n")
+
+
+def test_freiburgs_list_in_another_folder_stops_the_blocks_being_background(folder):
+    with pytest.raises(InputError, match=r"patient\.txt” may list the seizures"):
+        freiburg(folder, "@ 512 1280", "../patient.txt")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"), [("1\nn/a\n3\n", "not one number: 'n/a'"), ("1\n2\n", "has fewer samples")]
+)
+def test_a_faulty_channel_of_freiburgs_is_named(folder, text, words):
+    (folder / "990101zz_0007_1.asc").write_text("1\n2\n3\n")
+    (folder / "990101zz_0007_2.asc").write_text(text)
+    with pytest.raises(InputError, match=f"_2.asc”.*{words}"):
+        parse(folder, Options(channel="1"))
 
 
 def test_freiburgs_ictal_and_interictal_folders_are_one_patient():

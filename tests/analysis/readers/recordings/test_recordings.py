@@ -145,7 +145,7 @@ def test_a_bids_tree_reads_alike_packed_and_unpacked(tmp_path, packing):
     found = parsed(root)
     assert (onsets(found), found.subjects) == ([4, 8], ["sub-00"] * 5 + ["sub-01"] * 5)
     assert found.ignored == ["derivatives/sub-01_run-1_events.tsv"]
-    assert "No seizure is listed for “sub-01/ses-1/eeg/sub-01_run-1_eeg.edf”." in found.notes
+    assert "No seizure is listed for “sub-01_run-1_eeg.edf”." in found.notes
     packed = parsed(shutil.make_archive(tmp_path / "packed", packing, root))
     assert packed.dataset().digest == found.dataset().digest
 
