@@ -121,6 +121,8 @@ class Detector:
     def check(self, rate: Fraction, stretches: Stretches) -> None:
         """Refuse a channel that cannot be scanned, before anything is computed."""
         self.method.check(self.dataset.samples, self.dataset.sampling_rate)
+        segments = np.count_nonzero(self.task.encode(self.dataset.labels) >= 0)
+        self.method.check_rows(int(segments), self.dataset.samples)
         longest = max(count for _, count in stretches)
         if self._conditioner(rate).length(longest) < self.width:
             raise too_short(self.width / self.dataset.sampling_rate, float(longest / rate))

@@ -168,3 +168,13 @@ def test_a_tuned_method_scans_as_the_setting_that_it_chose(detector, stored):
     plain = replace(detector, method=METHOD.fixed(tuned.report["setting"])).scan(signal)
     assert tuned.report["window_seconds"] == tuned.report["setting"]["window"] / 100
     np.testing.assert_array_equal(tuned.scores, plain.scores)
+
+
+def test_a_method_is_refused_if_the_whole_task_passes_its_limit_on_rows():
+    signals = np.random.default_rng(0).normal(size=(13, 16_000))
+    data = Dataset.of(signals, [*"ab" * 6, "c"], list(map(str, range(13))), 100)
+    method = Method.of(window=16, extractors=["raw"], classifier="minirocket")
+    channel = Fraction(100), [(0, 6000)]
+    Detector(method, data, Task.parse("a vs b", data.classes), "b").check(*channel)
+    with pytest.raises(InputError, match=r"at most 12,000 .* 13,000 windows"):
+        Detector(method, data, Task.parse("a vs b vs c", data.classes), "b").check(*channel)
