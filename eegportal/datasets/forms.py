@@ -6,6 +6,7 @@ from django.conf import settings
 from django.http import QueryDict
 from django.utils.html import escape
 
+from analysis.readers.options import NONE
 from eegportal.datasets.acts import TEXT_LENGTH
 from eegportal.datasets.choices import Choices, Option, described_options
 from eegportal.datasets.models import Dataset, Import
@@ -55,8 +56,9 @@ class ReviewForm(DetailsForm):
         self.initial |= job.options
         for name, option in self.options.items():
             setting = job.settings.get(name, {})
-            if name in LISTS and (found := setting.get("choices")):
-                listed = ", ".join(f"“{each}”" for each in found[:MAX_LISTED])
+            if name in LISTS and (offered := setting.get("choices")):
+                found = [f"“{each}”" for each in offered if each != NONE]
+                listed = ", ".join(found[:MAX_LISTED]) or "none"
                 option = replace(option, description=f"{option.description} Found: {listed}.")
                 setting = setting | {"choices": []}
             if name == "layout":
@@ -76,8 +78,17 @@ class ReviewForm(DetailsForm):
             )
 
     def applying(self) -> list[forms.BoundField]:
-        """The options that bear on these files."""
-        return [self[name] for name in self.options if self._applies(name)]
+        """The options that bear on these files, after the one that is asked about."""
+        names = sorted(filter(self._applies, self.options), key=lambda name: name != self._asked)
+        return [self[name] for name in names]
+
+    def asked(self) -> forms.BoundField | None:
+        return self[self._asked] if self._asked in self.options else None
+
+    @property
+    def _asked(self) -> str:
+        unrated = self.job.preview and not self.job.preview.get("sampling_rate")
+        return self.job.error_field or ("sampling_rate" if unrated else "")
 
     def others(self) -> list[forms.BoundField]:
         return [self[name] for name in self.options if not self._applies(name)]

@@ -21,7 +21,7 @@ from eegportal.datasets.models import Dataset, Import
 from eegportal.ui.forms import errors_on
 
 LAYOUTS = {
-    "folders": "A file for each segment, in a folder for each class",
+    "folders": "A file for each segment",
     "table": "A table with a segment in each row",
     "matrix": "A matrix of segments, with labels",
     "recordings": "Continuous recordings, cut into windows",

@@ -90,6 +90,8 @@ def test_a_recording_offers_its_channels_and_takes_several_labels(browser_client
     page = browser_client.get(url).text
     assert "&lt;i fit" in page
     assert "<i fit" not in page
+    assert 'Answer under <a href="#id_seizure_labels"' in page
+    assert page.index('name="seizure_labels"') < page.index('name="layout"')
     fields |= {"seizure_labels": "<i fit, spell", "confirm": ""}
     browser_client.post(f"{url}/review", fields)
     work()
