@@ -13,6 +13,7 @@ from analysis.errors import InputError
 from analysis.evaluation.metrics import METRICS
 from analysis.evaluation.significance import ALPHA, against_best, enough_groups, group_contributions
 from analysis.methods.detection import Detection
+from analysis.methods.method import typed
 from eegportal.jobs.models import Status
 from eegportal.review.events import EventComparison
 from eegportal.runs.models import Run
@@ -55,6 +56,9 @@ def settings(definition: dict[str, Any], corpus: bool = False) -> dict[tuple[str
     if corpus:
         detection = Detection.model_validate(definition.get("detection") or {})
         found |= {("detection", name): value for name, value in detection.model_dump().items()}
+    for tuned in definition.get("tuning", ()):
+        part, _, name = tuned["parameter"].partition(".")
+        found[part, name] = f"tuned among {', '.join(map(typed, tuned['values']))}"
     return found
 
 

@@ -116,7 +116,7 @@ class SweepForm(forms.Form):
         self._offer("protocol", [(key, each.title) for key, each in known.items()])
         self._offer("method", [(slug, slug) for slug in entries])
         tasks = list(dict.fromkeys([*suggested, *ticked]))
-        self._offer("task", [(each, each) for each in tasks])
+        self._offer("task", [(each, dataset.task_label(each)) for each in tasks])
         self.fields["protocol"].help_text = getattr(self.chosen_protocol, "summary", "")
         for slot in SLOTS:
             self._add_row(slot)

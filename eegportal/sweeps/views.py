@@ -56,7 +56,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     sweep = get_object_or_404(Sweep.objects.select_related("dataset", "created_by"), pk=pk)
     metrics = dict(metrics_for(sweep.dataset.kind))
     metric = switch(request, "metric", metrics)
-    task = switch(request, "task", {each: each for each in sweep.tasks})
+    task = switch(request, "task", {each: sweep.dataset.task_label(each) for each in sweep.tasks})
     rows = results(sweep)
     in_order = ranked(rows, metric.value, sweep.tasks)
     page = Paginator(in_order, RESULTS_A_PAGE).get_page(request.GET.get("page"))

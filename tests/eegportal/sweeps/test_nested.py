@@ -5,6 +5,7 @@ import zipfile
 
 from analysis.evaluation.experiment import evaluate
 from analysis.methods.method import Method
+from eegportal.review.comparison import settings
 from eegportal.runs.models import Run
 from eegportal.runs.replay import board_of
 from eegportal.runs.submit import submit_again
@@ -28,9 +29,18 @@ def test_a_nested_sweep_is_one_run_that_shows_each_folds_choice(
     assert "window among 256, 512" in page
     assert "Features as CSV" not in page
     assert "different features" in api.get(f"/runs/{run.pk}/features").text
-    assert 'id="optimism"' not in browser_client.get(f"/sweeps/{made['id']}").text
+    page = browser_client.get(f"/sweeps/{made['id']}").text
+    assert 'id="optimism"' not in page
+    assert "its own window (among 256, 512), so" in page
     assert sweep(GRID, METHODS, nested=True).json()["counts"]["reused"] == 1
     assert submit_again(user, run).method_digest == run.method_digest
+
+
+def test_a_tuned_parameter_is_compared_by_its_values_and_not_by_the_first():
+    method = Method.of(extractors=["band-power"], classifier="lda")
+    found = settings(method.tuned(GRID | {"band-power.bands": [5, 15]}).definition)
+    assert found["window", ""] == "tuned among 256, 512"
+    assert found["band-power", "bands"] == "tuned among 5, 15"
 
 
 def test_a_plain_sweep_offers_its_nested_run(sweep, browser_client):
