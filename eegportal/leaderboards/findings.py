@@ -110,7 +110,11 @@ def gap(ranking: Ranking) -> str:
     verb = "are" if ranking.metric == "false_alarms_per_day" else "is"
     change = f"Under kfold, {noun} {verb} {amount} {over}"
     if ranking.board.dataset.is_corpus:
-        return f"{change}. It trains on a tested window's neighbours, and meets no new patient."
+        fair = ranking.other if ranking.board.protocol == "kfold" else ranking.board
+        return (
+            f"{change}{f', compared with {fair.protocol}' if fair else ''}: it trains on a tested "
+            "window's neighbours, and meets no new patient."
+        )
 
     count, segments = _exposed(predictions_file)
     if not count:

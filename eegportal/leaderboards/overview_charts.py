@@ -10,7 +10,7 @@ from eegportal.ui.templatetags.ui import score
 def heat_map(overview: Overview, lines: list[Line]) -> charts.Figure:
     """Rows and columns are numbered, as two methods may share a name."""
     cells, dataset = [list(line.cells.values()) for line in lines], overview.board.dataset
-    tasks = [_wrapped(dataset.task_label(task), 16) for task in overview.tasks]
+    tasks = [_wrapped(dataset.task_label(task), 16, 5) for task in overview.tasks]
     trace = {
         "type": "heatmap",
         "z": [[cell and len(SHADES) - (cell.shade or 0) for cell in row] for row in cells],
@@ -36,9 +36,11 @@ def heat_map(overview: Overview, lines: list[Line]) -> charts.Figure:
     )
     title = f"{dataset.name}{' (synthetic)' * dataset.synthetic}, {overview.board.protocol}"
     xaxis |= {"side": "top", "title": charts.axis(title)["title"]}
-    height = 120 + 48 * len(lines)
-    return charts.figure([trace], height, xaxis=xaxis, yaxis=yaxis | {"autorange": "reversed"})
+    height = 140 + 48 * len(lines)
+    figure = charts.figure([trace], height, xaxis=xaxis, yaxis=yaxis | {"autorange": "reversed"})
+    return figure | {"caption": "A stronger colour is nearer the task's best."}
 
 
-def _wrapped(name: str, width: int) -> str:
-    return "<br>".join(map(charts.text, textwrap.wrap(name, width, max_lines=3, placeholder="…")))
+def _wrapped(name: str, width: int, most: int = 3) -> str:
+    lines = textwrap.wrap(name, width, max_lines=most, placeholder="…")
+    return "<br>".join(map(charts.text, lines))

@@ -111,8 +111,8 @@ def score(value: float | None, metric: str = "") -> str:
     if metric == "false_alarms_per_day":
         return f"{value:,.{0 if abs(value) >= 100 else 1}f}"
     if metric == "median_delay":
-        return f"{value:,.1f} s"
-    return f"{value:.3f}" if metric in COEFFICIENTS else f"{value:.1%}"
+        return f"{value:z,.1f} s"
+    return f"{value:z.3f}" if metric in COEFFICIENTS else f"{value:z.1%}"
 
 
 @register.filter

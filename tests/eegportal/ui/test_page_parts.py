@@ -50,6 +50,7 @@ def test_an_error_page_needs_no_request(name):
 
 def test_figures_are_written_for_reading():
     assert [score(0.9876), score(0.9876, "auc"), score(None)] == ["98.8%", "0.988", "–"]
+    assert [score(-0.01, "median_delay"), score(-1e-9)] == ["0.0 s", "0.0%"]
     written = [duration(seconds) for seconds in (0.123, 12.34, 59.99, 3725)]
     assert written == ["0.12 s", "12.3 s", "1 min 0 s", "1 h 2 min"]
 

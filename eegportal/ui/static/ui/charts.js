@@ -64,6 +64,11 @@ function standalone(plot) {
   const height = layout.height + room;
   layout.title = { text, font, subtitle, x: 16 / width, y: 1 - 16 / height, yanchor: "top" };
   layout.margin.t += room;
+  // An axis on top takes its room from the margin, where the title is.
+  if (layout.xaxis?.side === "top") {
+    const frame = plot.querySelector(".nsewdrag").getBoundingClientRect();
+    layout.margin.t += frame.top - plot.getBoundingClientRect().top;
+  }
   for (const axis of ["xaxis", "yaxis"]) {
     if (layout[axis] && plot.layout[axis].autorange === false) {
       Object.assign(layout[axis], { range: plot.layout[axis].range, autorange: false });
