@@ -12,7 +12,7 @@ import numpy as np
 
 from eegportal_client.board import Board
 from eegportal_client.recordings import Interval, Recording, RecordingFold, Samples, events_zip
-from eegportal_client.records import Address, Leaderboard, Run
+from eegportal_client.records import Address, Cancelled, Leaderboard, Run
 
 PAGE = 1000
 VALUES = 2**23
@@ -229,6 +229,14 @@ class Client:
         if found["status"] != "succeeded":
             raise RunFailed(found)
         return found
+
+    def cancel_matching(self, **filters: str | int | bool) -> Cancelled:
+        """Cancel the queued and running runs that match, as in ``cancel_matching(tag="draft")``.
+
+        The filters are those of ``GET /runs``. With none, all runs match. Other people's go on,
+        unless you are an admin.
+        """
+        return cast(Cancelled, self._send("POST", "/runs/cancel", params=filters).json())
 
     def table(self, run: Run | int, key: str = "predictions") -> list[dict[str, Any]]:
         """A finished run's `predictions`, `scores`, `classes`, `folds`, `confusion` or `roc`."""

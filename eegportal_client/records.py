@@ -48,6 +48,11 @@ class Run(Address):
     folds: list[dict[str, Any]] | None
 
 
+class Cancelled(TypedDict):
+    cancelled: int
+    not_yours: int
+
+
 class Row(Metrics):
     rank: int | None
     run: int

@@ -25,6 +25,7 @@ from eegportal.datasets.models import Dataset
 from eegportal.methods import catalog
 from eegportal.runs import acts, bundle, corpus_bundle, export, streaming
 from eegportal.runs.board_files import files_of
+from eegportal.runs.cancellation import Cancellation
 from eegportal.runs.deletion import Deletion
 from eegportal.runs.feature_table import FeatureTable
 from eegportal.runs.filters import RunFilter
@@ -75,6 +76,11 @@ class CommentIn(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     text: Text
+
+
+class CancellationOut(BaseModel):
+    cancelled: int
+    not_yours: int = Field(description="Matching runs that go on, as they are someone else's.")
 
 
 def find_run(pk: int) -> Run:
@@ -145,12 +151,7 @@ def delete_runs(
 ) -> dict[str, int]:
     """Those of the matching runs that are the caller's to delete. `count` must be their number,
     which the 409 without it gives."""
-    # Elsewhere an unknown or empty filter is ignored. Here that would delete more than was meant.
-    for name, values in request.GET.lists():
-        if name not in (*RunFilter.model_fields, "count", "with_scans"):
-            raise InputError("There is no such filter.", name)
-        if len(values) > 1 or not values[0].strip():
-            raise InputError("Give it one value, or leave it out.", name)
+    _require_exact_filters(request, "count", "with_scans")
     deletion = Deletion.of(request.auth, filters.runs())
     if count != (found := len(deletion.ids)):
         raise HttpError(
@@ -161,6 +162,25 @@ def delete_runs(
         "not_yours": deletion.not_theirs,
         "scanned_by_others": deletion.scanned_by_others,
     }
+
+
+@router.post("/cancel", response=CancellationOut)
+def cancel_runs(request: ApiRequest, filters: Query[RunFilter]) -> dict[str, int]:
+    """Those of the matching runs that are queued or running, and the caller's to cancel."""
+    _require_exact_filters(request)
+    if request.body.strip() not in (b"", b"{}"):
+        raise InputError("Give the filters in the query, as for the list.", "body")
+    cancellation = Cancellation.of(request.auth, filters.runs())
+    return {"cancelled": cancellation.perform(), "not_yours": cancellation.not_theirs}
+
+
+def _require_exact_filters(request: ApiRequest, *others: str) -> None:
+    """A list ignores an unknown or empty filter. An act would reach more runs than were meant."""
+    for name, values in request.GET.lists():
+        if name not in (*RunFilter.model_fields, *others):
+            raise InputError("There is no such filter.", name)
+        if len(values) > 1 or not values[0].strip():
+            raise InputError("Give it one value, or leave it out.", name)
 
 
 @router.get("/export", openapi_extra=files(streaming.MEDIA["csv"], streaming.MEDIA["jsonl"]))

@@ -20,6 +20,11 @@ from eegportal.runs.models import DeletedRun, Run, RunQuerySet, deleting
 BATCH = 500
 
 
+def batches(ids: list[int]) -> Iterator[RunQuerySet]:
+    for start in range(0, len(ids), BATCH):
+        yield Run.objects.filter(pk__in=ids[start : start + BATCH]).order_by("id")
+
+
 @dataclass(frozen=True)
 class Deletion:
     """Those of some runs that a user may delete. Nothing goes until `perform`."""
@@ -59,7 +64,7 @@ class Deletion:
 
     @cached_property
     def active(self) -> int:
-        return sum(runs.filter(status__in=ACTIVE).count() for runs in self._batches())
+        return sum(runs.filter(status__in=ACTIVE).count() for runs in batches(self.ids))
 
     @cached_property
     def scans(self) -> int:
@@ -77,7 +82,7 @@ class Deletion:
         on = Dataset.objects.filter(pk__in=used).order_by("pk")
         datasets = list(on.select_for_update(no_key=True).only("key"))
         records, files = [], []
-        for runs in self._batches():
+        for runs in batches(self.ids):
             # Once it is locked, no worker can give a run a file that is not listed here.
             for run in runs.select_for_update().only(*DeletedRun.COPIED, "predictions_file"):
                 records.append(DeletedRun.of(run, self.user))
@@ -87,7 +92,7 @@ class Deletion:
                 f"Scans ({scans:,}) would be deleted too. Confirm that they may go.", "with_scans"
             )
         DeletedRun.objects.bulk_create(records, BATCH)
-        for runs in self._batches():
+        for runs in batches(self.ids):
             deleting.send(Run, runs=runs)
             runs.only("pk").delete()
         # Runs share features, so these go with a dataset's last run, or else as the cache fills.
@@ -96,10 +101,6 @@ class Deletion:
         transaction.on_commit(partial(storage.discard, folders, files))
         return len(records)
 
-    def _batches(self) -> Iterator[RunQuerySet]:
-        for start in range(0, len(self.ids), BATCH):
-            yield Run.objects.filter(pk__in=self.ids[start : start + BATCH]).order_by("id")
-
     def _related(self, path: str) -> set[int]:
-        found = (runs.values_list(path, flat=True) for runs in self._batches())
+        found = (runs.values_list(path, flat=True) for runs in batches(self.ids))
         return {pk for batch in found for pk in batch if pk is not None}

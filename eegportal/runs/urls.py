@@ -1,6 +1,7 @@
 from django.urls import path
 
 from eegportal.runs import views
+from eegportal.runs.views import cancellation as cancellation_views
 from eegportal.runs.views import deletion as deletion_views
 from eegportal.runs.views import external as external_views
 
@@ -9,6 +10,7 @@ urlpatterns = [
     path("", views.run_list, name="list"),
     path("new", views.new, name="new"),
     path("upload", external_views.upload, name="upload"),
+    path("cancel", cancellation_views.cancel_matching, name="cancel-matching"),
     path("delete", deletion_views.delete_matching, name="delete-matching"),
     path("<int:pk>", views.detail, name="detail"),
     path("<int:pk>/cancel", views.cancel, name="cancel"),

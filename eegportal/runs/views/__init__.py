@@ -56,7 +56,9 @@ def run_list(request: HttpRequest) -> HttpResponse:
         "page": page,
         "runs": shown,
         "filtered": bool(form.errors or form.given().keys() - {"order"}),
-        "any_archived": not page and Run.objects.filter(archived=True).exists(),
+        # The template calls these two only where it needs them.
+        "any_archived": Run.objects.filter(archived=True).exists,
+        "any_active": runs.filter(status__in=ACTIVE).exists,
         "busy": Run.objects.filter(status__in=ACTIVE).exists(),
         "columns": columns,
         "metrics": columns[shown[0].dataset.kind] if shown else [],

@@ -31,12 +31,13 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
 def delete_matching(request: HttpRequest) -> HttpResponse:
     deletion = Deletion.of(signed_in(request), FilterForm(request.GET).runs())
     back = f"{reverse('runs:list')}?{request.GET.urlencode()}"
-    context = {
-        "named": Run.objects.for_lists().filter(pk__in=deletion.ids[-NAMED:]),
-        "unnamed": max(0, len(deletion.ids) - NAMED),
-        "back": back,
-    }
-    return _confirm(request, deletion, context, back)
+    return _confirm(request, deletion, {"back": back, **sample(deletion.ids)}, back)
+
+
+def sample(ids: list[int]) -> dict[str, Any]:
+    """For ``runs/named.html``: the last few of these runs, and how many more there are."""
+    named = Run.objects.for_lists().filter(pk__in=ids[-NAMED:])
+    return {"named": named, "unnamed": max(0, len(ids) - NAMED)}
 
 
 def _confirm(

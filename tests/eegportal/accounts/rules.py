@@ -18,6 +18,7 @@ PAGES = {
     "runs/upload": READ,
     "runs/<pk>": (VIEWER, AUTHOR),  # The walk posts a new name.
     "runs/<pk>/cancel": (VIEWER, AUTHOR),
+    "runs/cancel": (MEMBER, MEMBER),
     "runs/delete": (MEMBER, MEMBER),
     "runs/<pk>/delete": (AUTHOR, AUTHOR),
     "runs/<pk>/star": READ,
@@ -112,6 +113,7 @@ API = {
     "runs/<id>/tags": {"POST": MEMBER, "DELETE": MEMBER},
     "runs/<id>/comments": GET | {"POST": MEMBER},
     "runs/<id>/comments/<comment>": {"DELETE": AUTHOR},
+    "runs/cancel": {"POST": MEMBER},
     "runs/<id>/cancel": {"POST": AUTHOR},
     "runs/<id>/again": {"POST": MEMBER},
     "runs/<id>/predictions.csv": GET,
