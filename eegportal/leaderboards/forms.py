@@ -45,7 +45,9 @@ def boards_in_use() -> list[Address]:
     # Grouped in the order of the index and no further, so that the database need not sort.
     columns = ("dataset", "protocol", "seed", "task", "status", "archived", "paper")
     groups = runs.order_by().exclude(protocol=TRANSFER.name).values_list(*columns)
-    transfers = runs.order_by().filter(train_on__isnull=False).values_list(*columns, "train_on")
+    # For "is not null", SQLite would read every run and not the column's index.
+    trained_elsewhere = runs.order_by().filter(train_on__in=Dataset.objects.values("pk"))
+    transfers = trained_elsewhere.values_list(*columns, "train_on")
     firsts: dict[tuple[Any, ...], dict[str, int]] = defaultdict(dict)
     for row in (*groups.annotate(Min("id")), *transfers.annotate(Min("id"))):
         dataset, protocol, seed, task, _, _, paper, *other, first = row

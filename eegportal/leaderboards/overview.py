@@ -4,12 +4,14 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
 from scipy.stats import rankdata
 
-from eegportal.leaderboards.boards import Leaderboard, counted, results
+from eegportal.leaderboards.boards import Leaderboard, results
+from eegportal.leaderboards.sheets import Sheet, papers_of, sheets
 from eegportal.leaderboards.standings import PRECISION
 from eegportal.runs.models import Run
 from eegportal.runs.scores import Score
@@ -53,8 +55,12 @@ def shared_block(
     """
 
     def breadth(digests: set[str]) -> tuple[int, bool]:
-        return len({papers[each] for each in digests} - {""}), len(digests) > 1
+        return sum(not digests.isdisjoint(each) for each in by_paper.values()), len(digests) > 1
 
+    by_paper = defaultdict(set)
+    for digest, paper in papers.items():
+        if paper:
+            by_paper[paper].add(digest)
     tasks: list[Key] = []
     members: set[str] = set()
     for task in sorted(methods, key=lambda task: breadth(methods[task]), reverse=True):
@@ -65,48 +71,60 @@ def shared_block(
     return tasks, members
 
 
+class Grid:
+    """The order of methods and tasks. Shared between requests, so nothing here may be changed."""
+
+    def __init__(self, leaks: bool, *boards: tuple[str, Sheet]) -> None:
+        self.sheets = dict(sorted(boards, key=lambda each: each[1].runs[0]))
+        papers = papers_of((sheet, slice(None)) for sheet in self.sheets.values())
+        scores = {task: sheet.rounded for task, sheet in self.sheets.items()}
+        self.best = {task: float(column.max()) for task, column in scores.items()}
+
+        methods = {} if leaks else {task: set(sheet.rows) for task, sheet in self.sheets.items()}
+        self.ranked_tasks, shared = shared_block(methods, papers)
+        self.tasks = [*self.ranked_tasks, *(t for t in scores if t not in self.ranked_tasks)]
+        members = list(shared)
+        ranks = [rankdata(-scores[t][self.sheets[t].rows_of(members)]) for t in self.ranked_tasks]
+        self.ranks = dict(zip(members, np.transpose(ranks).tolist(), strict=True))
+        """By digest, on each of the ranked tasks."""
+        self.mean_ranks = {digest: sum(each) / len(each) for digest, each in self.ranks.items()}
+        self.methods = sorted(papers, key=lambda digest: self.mean_ranks.get(digest, np.inf))
+
+
+_kept = lru_cache(maxsize=16)(Grid)
+
+
 class Overview:
     """A board's dataset, protocol and seed, on every task that has a result."""
 
     def __init__(self, board: Leaderboard, metric: str) -> None:
         self.board, self.metric = board, metric
-        self._runs: dict[str, dict[str, int]] = defaultdict(dict)
-        scores: dict[str, dict[str, float]] = defaultdict(dict)
-        papers: dict[str, str] = {}
-        columns = ("pk", "task", "method_digest", "paper", metric)
-        found = counted(board.runs_on_any_task()).values_list(*columns)
-        for pk, task, digest, paper, value in found:
-            self._runs[digest][task], scores[task][digest] = pk, round(value, PRECISION)
-            papers.setdefault(digest, paper)
+        found = sheets([board.dataset], metric, protocol=board.protocol, seed=board.seed)
+        self._grid = grid = _kept(bool(board.leak), *((p.task, each) for p, each in found.items()))
         self.deleted = Counter(board.deleted_on_any_task().values_list("method_digest", flat=True))
-        self._best = {task: max(column.values()) for task, column in scores.items()}
-
-        methods = {} if board.leak else {task: set(column) for task, column in scores.items()}
-        self.ranked_tasks, members = shared_block(methods, papers)
-        self.tasks = [*self.ranked_tasks, *(t for t in scores if t not in self.ranked_tasks)]
-        self._ranks: dict[str, dict[str, float]] = {digest: {} for digest in members}
-        for task in self.ranked_tasks:
-            ranks = rankdata([-scores[task][digest] for digest in members])
-            for digest, rank in zip(members, ranks.tolist(), strict=True):
-                self._ranks[digest][task] = rank
-        self.mean_ranks = {
-            digest: sum(ranks.values()) / len(ranks) for digest, ranks in self._ranks.items()
-        }
+        self.tasks, self.ranked_tasks = grid.tasks, grid.ranked_tasks
+        self.mean_ranks = grid.mean_ranks
         self.best_mean_rank = min(self.mean_ranks.values(), default=None)
-        self.methods = sorted(papers, key=lambda digest: self.mean_ranks.get(digest, np.inf))
+        self.methods = grid.methods
         """Digests, the best mean rank first."""
 
     def lines(self, methods: Sequence[str]) -> list[Line]:
-        found = results(pk for digest in methods for pk in self._runs[digest].values())
+        runs = {digest: self._runs(digest) for digest in methods}
+        found = results(pk for by_task in runs.values() for pk in by_task.values())
         lines = []
         for digest in methods:
             cells: dict[str, Cell | None] = dict.fromkeys(self.tasks)
-            for task, pk in self._runs[digest].items():
+            ranks = dict(zip(self.ranked_tasks, self._grid.ranks.get(digest, ()), strict=False))
+            for task, pk in runs[digest].items():
                 score = found[pk].scores[self.metric]
-                behind = round(self._best[task] - round(score.value, PRECISION), PRECISION)
+                behind = round(self._grid.best[task] - round(score.value, PRECISION), PRECISION)
                 shade = None if self.board.leak else bisect_left(SHADES, behind)
-                rank = self._ranks.get(digest, {}).get(task)
-                cells[task] = Cell(found[pk].run, score, rank, shade)
-            first = found[min(self._runs[digest].values())].run
+                cells[task] = Cell(found[pk].run, score, ranks.get(task), shade)
+            first = found[min(runs[digest].values())].run
             lines.append(Line(first, self.mean_ranks.get(digest), cells, self.deleted[digest]))
         return lines
+
+    def _runs(self, digest: str) -> dict[str, int]:
+        """By task."""
+        boards = self._grid.sheets.items()
+        return {task: int(s.runs[s.rows[digest]]) for task, s in boards if digest in s.rows}

@@ -47,7 +47,7 @@ def _overview(request: HttpRequest, chosen: Leaderboard, context: Context) -> Ht
         context["ranks"] = charts.mean_ranks(ranked, len(found.mean_ranks))
     if lines and not chosen.leak:
         across = Across(chosen, metric.value)
-        context |= {"across": across, "standings": across.standings[:PAGE_SIZE]}
+        context |= {"across": across, "standings": across.top(PAGE_SIZE)}
         context["heat_map"] = heat_map(found, lines)
     tables = {
         "overview": lambda: export.overview_table(found),
@@ -65,7 +65,7 @@ def _transfer(request: HttpRequest, chosen: Leaderboard, context: Context) -> Ht
         "noun": findings.metric_noun(chosen, metric.value),
         "busy": found.runs.filter(status__in=ACTIVE).exists(),
         "across": across,
-        "standings": across.standings[:PAGE_SIZE],
+        "standings": across.top(PAGE_SIZE),
     }
     if methods := found.methods(MAX_METHODS):
         method = switch(request, "method", {key: run.label for key, run in methods.items()})

@@ -8,7 +8,6 @@ from collections import Counter
 from functools import cached_property, lru_cache
 from itertools import compress
 from typing import NamedTuple
-from uuid import UUID
 
 import numpy as np
 
@@ -25,6 +24,7 @@ from eegportal.leaderboards import subjects
 from eegportal.leaderboards.boards import Leaderboard, current, direction, firsts
 from eegportal.leaderboards.deletions import tally
 from eegportal.runs.models import Run, RunQuerySet
+from eegportal.runs.revisions import Revision
 
 PRECISION = 12
 """Scores that agree to this many decimals differ only by the order of their sums."""
@@ -47,15 +47,6 @@ class Entry(NamedTuple):
     @property
     def origin(self) -> str:
         return EXTERNAL if self.external else self.paper or NO_PAPER
-
-
-class Revision(NamedTuple):
-    """Equal revisions hold the same runs, as the number of deleted ones can only grow."""
-
-    dataset: UUID
-    deleted: int
-    succeeded: int
-    archived: frozenset[int]
 
 
 class Standings:

@@ -17,7 +17,7 @@ from eegportal.review.comparison import BOARD, FEWEST, MOST, Comparison, label
 from eegportal.review.distributions import Distribution, feature_sets
 from eegportal.review.events import By, EventComparison
 from eegportal.review.segments import Cell, Signals
-from eegportal.review.votes import HardSegments, WrongBy, voted_tasks
+from eegportal.review.votes import Electorate, WrongBy
 from eegportal.runs import charts as run_charts
 from eegportal.runs.models import Run
 from eegportal.ui.choices import switch
@@ -215,11 +215,12 @@ def hard(request: HttpRequest, pk: int) -> HttpResponse:
     dataset = get_object_or_404(Dataset.objects.ready(), pk=pk)
     if dataset.is_corpus:
         return _no_segments(request, dataset)
-    if not (tasks := voted_tasks(dataset)):
+    electorate = Electorate(dataset)
+    if not (tasks := electorate.tasks):
         return render(request, "review/hard.html", {"dataset": dataset})
     task = switch(request, "task", {name: dataset.task_label(name) for name in tasks})
     wrong_by = switch(request, "wrong_by", {"most": "Most methods", "any": "Any method"})
-    found = HardSegments.of(dataset, task.value, cast(WrongBy, wrong_by.value))
+    found = electorate.hard_segments(task.value, cast(WrongBy, wrong_by.value))
     page = Paginator(found.segments, SEGMENTS_A_PAGE).get_page(request.GET.get("page"))
     signals = Signals(dataset.load(), task.value)
     context = {

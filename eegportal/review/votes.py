@@ -1,18 +1,22 @@
 """The segments of a dataset that most methods get wrong."""
 
+import sys
+from collections import defaultdict
 from dataclasses import dataclass
-from typing import Literal, Self
+from functools import lru_cache
+from heapq import nlargest
+from typing import Literal
 
 import numpy as np
-from django.db.models import Count, Max, Q
-from django.db.models.functions import Coalesce
 
+from analysis.arrays import Array, Ints
 from analysis.data.dataset import natural_key
 from analysis.evaluation import protocols
 from analysis.evaluation.tasks import Task
 from eegportal.datasets.models import Dataset
 from eegportal.review.segments import Tally
-from eegportal.runs.models import Run, RunQuerySet
+from eegportal.runs.models import BOARD, Run, RunQuerySet
+from eegportal.runs.revisions import Place, by_board
 from eegportal.ui.tables import Table
 
 MAX_VOTERS = 200
@@ -21,22 +25,93 @@ MAX_VOTERS = 200
 WrongBy = Literal["most", "any"]
 
 
-def _eligible(dataset: Dataset) -> RunQuerySet:
-    fair = [name for name, each in protocols.protocols().items() if not (each.leak or each.prepare)]
-    return Run.objects.filter(dataset=dataset, protocol__in=fair).finished().order_by()
+@dataclass(frozen=True, eq=False)
+class Latest:
+    """A board's latest run of each configuration."""
+
+    protocol: str
+    runs: dict[str, int]
 
 
-def voted_tasks(dataset: Dataset) -> dict[str, int]:
-    """Each task's number of method configurations, the largest first."""
-    counted = _eligible(dataset).values("task").annotate(n=Count("method_digest", distinct=True))
-    return dict(counted.order_by("-n", "task").values_list("task", "n"))
+def _latest(finished: RunQuerySet) -> dict[Place, Latest]:
+    found: dict[tuple[object, ...], dict[str, int]] = defaultdict(dict)
+    for row in sorted(finished.values_list("pk", "method_digest", *BOARD)):
+        found[row[2:]][sys.intern(row[1])] = row[0]
+    places = {Place._make(place): runs for place, runs in found.items()}
+    return {place: Latest(place.protocol, runs) for place, runs in places.items()}
 
 
-def _voters(dataset: Dataset, task: str) -> list[int]:
-    """Each configuration's latest run, under the default protocol if it has one. Newest first."""
-    voter = Coalesce(Max("id", filter=Q(protocol=protocols.DEFAULT)), Max("id"))
-    found = _eligible(dataset).filter(task=task).values("method_digest").annotate(voter=voter)
-    return list(found.order_by("-voter").values_list("voter", flat=True))
+@lru_cache(maxsize=256)
+def _voters(*boards: Latest) -> tuple[int, list[int]]:
+    """How many configurations a task has, and the runs of the newest `MAX_VOTERS`: the latest of
+    each, under the default protocol if it has one."""
+    preferred: dict[str, int] = {}
+    others: dict[str, int] = {}
+    for board in boards:
+        latest = preferred if board.protocol == protocols.DEFAULT else others
+        latest.update({key: pk for key, pk in board.runs.items() if pk > latest.get(key, 0)})
+    voters = others | preferred
+    return len(voters), nlargest(MAX_VOTERS, voters.values())
+
+
+class Electorate:
+    """The runs that vote on each task of a dataset."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        known = protocols.protocols()
+        fair = [name for name, each in known.items() if not (each.leak or each.prepare)]
+        boards = defaultdict(list)
+        for place, latest in by_board(_latest, [dataset], protocol__in=fair).items():
+            boards[place.task].append(latest)
+        self.dataset, self._voters = dataset, {task: _voters(*boards[task]) for task in boards}
+        self.tasks = sorted(boards, key=lambda task: (-self._voters[task][0], task))
+        """The one with the most method configurations first."""
+
+    def hard_segments(self, task: str | None, wrong_by: WrongBy) -> "HardSegments":
+        """Without a task, the one on which most methods have run."""
+        parsed = Task.parse(task or next(iter(self.tasks), None), self.dataset.classes)
+        configurations, ids = self._voters.get(str(parsed), (0, []))
+        files = Run.objects.filter(id__in=ids).values_list("predictions_file", flat=True)
+        voted = _count(tuple(files), len(parsed.classes))
+        floor = 0.5 if wrong_by == "most" else 0
+        hard = [each for each in voted if each.share > floor]
+        left_out = configurations - len(ids)
+        return HardSegments(self.dataset, parsed, len(ids), left_out, len(voted), hard)
+
+
+@lru_cache(maxsize=8)
+def _count(files: tuple[str, ...], classes: int) -> list["Voted"]:
+    """Every tested segment, the hardest first."""
+    totals: dict[Roll, Ints] = {}
+    for roll, verdicts in map(_ballot, files):
+        if roll not in totals:
+            totals[roll] = np.zeros((len(verdicts), classes), dtype=int)
+        totals[roll][np.arange(len(verdicts)), verdicts] += 1
+    voted: dict[str, Voted] = {}
+    for roll, table in totals.items():
+        for (name, true), votes in zip(roll.segments, table.tolist(), strict=True):
+            if earlier := voted.get(name):
+                true, votes = earlier.true, np.add(earlier.votes, votes).tolist()
+            voted[name] = Voted(name, true, votes)
+    return sorted(voted.values(), key=lambda e: (-e.share, -e.wrong, natural_key(e.name)))
+
+
+@dataclass(frozen=True, eq=False)
+class Roll:
+    """Segments, each with its true class. Runs that tested the same ones share a roll."""
+
+    segments: tuple[tuple[str, int], ...]
+
+
+_roll = lru_cache(maxsize=16)(Roll)
+
+
+@lru_cache(maxsize=5 * MAX_VOTERS)
+def _ballot(file: str) -> tuple[Roll, Array]:
+    """A run's verdict on each segment of its roll, mostly in a byte."""
+    tally = Tally.of(Run(predictions_file=file).predictions)
+    roll = _roll(tuple(zip(tally.names.tolist(), tally.true.tolist(), strict=True)))
+    return roll, tally.verdicts.astype(np.min_scalar_type(tally.called.shape[1]))
 
 
 @dataclass(frozen=True)
@@ -69,25 +144,9 @@ class HardSegments:
     tested: int
     segments: list[Voted]
 
-    @classmethod
-    def of(cls, dataset: Dataset, task: str | None = None, wrong_by: WrongBy = "most") -> Self:
-        """Without a task, the one on which most methods have run."""
-        parsed = Task.parse(task or next(iter(voted_tasks(dataset)), None), dataset.classes)
-        ids = _voters(dataset, str(parsed))
-        voted: dict[str, Voted] = {}
-        runs = Run.objects.filter(id__in=ids[:MAX_VOTERS]).only("predictions_file")
-        for run in runs.iterator():
-            tally = Tally.of(run.predictions)
-            columns = np.column_stack([tally.true, tally.verdicts]).tolist()
-            for name, (true, verdict) in zip(tally.names.tolist(), columns, strict=True):
-                if name not in voted:
-                    voted[name] = Voted(name, true, [0] * len(parsed.classes))
-                voted[name].votes[verdict] += 1
-        floor = 0.5 if wrong_by == "most" else 0
-        hard = [each for each in voted.values() if each.share > floor]
-        hard.sort(key=lambda each: (-each.share, -each.wrong, natural_key(each.name)))
-        voters = min(len(ids), MAX_VOTERS)
-        return cls(dataset, parsed, voters, len(ids) - voters, len(voted), hard)
+    @staticmethod
+    def of(dataset: Dataset, task: str | None = None, wrong_by: WrongBy = "most") -> "HardSegments":
+        return Electorate(dataset).hard_segments(task, wrong_by)
 
     def table(self) -> Table:
         classes = self.task.classes

@@ -3,6 +3,11 @@ import io
 
 import pytest
 
+from eegportal.leaderboards.boards import Leaderboard
+from eegportal.leaderboards.overview_across import Across
+from eegportal.leaderboards.sheets import sheets
+from eegportal.runs.deletion import Deletion
+
 TASKS = ("healthy vs ictal", "healthy vs interictal", "interictal vs ictal")
 
 
@@ -79,3 +84,52 @@ def test_three_datasets_can_show_a_gap_and_unlike_ones_are_not_pooled(api, datas
     found = across(api, dataset)
     assert unlike.pk not in [each["dataset"] for each in found["datasets"]]
     assert [each["verdict"] for each in found["methods"]] == ["first", "inconclusive", "behind"]
+
+
+def test_every_change_shows_at_once_on_a_tasks_board_and_across_seeds(api, user, dataset, finish):
+    def shown():
+        found = api.get("/overview", dataset=dataset.pk).json()
+        means = {e["method"]: e["datasets"][0]["score"] for e in found["across"]["methods"]}
+        return [each["method"] for each in found["items"]], pytest.approx(means)
+
+    late, a = finish("c", 0, status="running"), finish("a", 10)
+    finish("b", 20)
+    assert shown() == (["a", "b"], {"a": 0.9, "b": 0.8})
+    late.row().update(status="succeeded")
+    assert shown() == (["c", "a", "b"], {"c": 1, "a": 0.9, "b": 0.8})
+    late.row().update(archived=True)
+    finish("a", 50, seed=1), finish("b", 20, seed=1)
+    assert shown() == (["a", "b"], {"b": 0.8, "a": 0.7})
+    Deletion.of_one(user, a).perform()
+    again = finish("a", 30)  # As many runs have succeeded as before.
+    assert shown() == (["b", "a"], {"b": 0.8, "a": 0.6})
+    late.row().update(archived=False)
+    again.row().update(archived=True)  # And as many are archived.
+    assert shown()[0] == ["c", "b"]
+
+
+def test_a_new_name_shows_at_once_in_both_tables(browser_client, finish):
+    run, _ = finish("a", 10), finish("b", 20)
+    browser_client.get("/overview")
+    run.row().update(name="Renamed")
+    assert browser_client.get("/overview").text.count(">Renamed</a>") == 2
+
+
+def test_a_finished_run_has_only_its_own_board_read_again(dataset, finish):
+    finish("a", 10), finish("a", 10, seed=1)
+    before = list(sheets([dataset], "accuracy").values())
+    finish("b", 20, seed=1)
+    same, changed = sheets([dataset], "accuracy").values()
+    assert same is before[0]
+    assert changed.scores.tolist() == [0.9, 0.8]
+
+
+def test_a_copy_of_a_dataset_or_a_score_without_an_interval_is_no_evidence(dataset, finish):
+    copy = other(dataset, "copy", digest=dataset.digest, grouping="other")
+    for each in (dataset, copy):
+        finish("a", 10, dataset=each), finish("b", 20, dataset=each)
+        finish("c", 0, dataset=each, intervals={"kappa": [0, 1]})
+    for each in (dataset, copy):
+        found = Across(Leaderboard.of(each, TASKS[0], None), "accuracy")
+        assert [column.dataset for column in found.columns] == [each]
+        assert [standing.run.method_slug for standing in found.standings] == ["a", "b"]

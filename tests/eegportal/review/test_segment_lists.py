@@ -5,9 +5,11 @@ from django.urls import reverse
 from analysis.data.dataset import Dataset
 from analysis.evaluation.tasks import Task
 from analysis.papers.ozer.protocol import windows_as_rows
-from eegportal.review import charts
+from eegportal.review import charts, votes
 from eegportal.review.segments import Signal, Signals
 from eegportal.runs.charts import confusion
+from eegportal.runs.deletion import Deletion
+from tests.eegportal.review.conftest import NAMES
 
 
 def test_a_cell_lists_a_repeated_segment_once_and_adds_up_to_the_matrix(stored_run, api):
@@ -115,3 +117,32 @@ def test_the_hard_page_says_what_to_do_until_a_run_votes(stored_run, browser_cli
     assert "Start a run" in browser_client.get(url).text
     stored_run([12])
     assert "Signal of synthetic-ictal-03" in browser_client.get(url).text
+
+
+def test_votes_follow_every_change_at_once(stored_run, api, user, dataset, monkeypatch):
+    def hard():
+        rows = api.get(f"/datasets/{dataset.pk}/hard", wrong_by="any").json()["items"]
+        return {row["segment"][-2:]: (row["wrong"], row["methods"]) for row in rows}
+
+    monkeypatch.setattr(votes, "MAX_VOTERS", 2)
+    oldest = stored_run([0], method_digest="a")
+    late = stored_run([1], method_digest="b", status="running", seed=1)
+    assert hard() == {"01": (1, 1)}
+    late.row().update(status="succeeded")
+    assert hard() == {"01": (1, 2), "02": (1, 2)}
+    newest = stored_run([1], method_digest="c")
+    assert hard() == {"02": (2, 2)}
+    Deletion.of_one(user, newest).perform()
+    stored_run([2], method_digest="c")
+    assert hard() == {"02": (1, 2), "03": (1, 2)}
+    late.row().update(archived=True)
+    assert hard() == {"01": (1, 2), "03": (1, 2)}
+    oldest.row().update(archived=True)
+    assert hard() == {"03": (1, 1)}
+
+
+def test_a_segment_has_the_votes_of_those_runs_that_tested_it(stored_run, api, dataset):
+    stored_run([0, 1], method_digest="a")
+    stored_run([1], method_digest="b", names=["another", *NAMES[1:]])
+    rows = api.get(f"/datasets/{dataset.pk}/hard").json()["items"]
+    assert [(row["segment"], row["methods"]) for row in rows] == [(NAMES[1], 2), (NAMES[0], 1)]
