@@ -29,7 +29,6 @@ OPERATIONS = {
     (operator.add, operator.iadd): ("fadd", "add"),
     (operator.sub, operator.isub): ("fsub", "sub"),
     (operator.mul, operator.imul): ("fmul", "mul"),
-    (operator.truediv,): ("fdiv", None),
     (operator.and_, operator.iand): (None, "and_"),
     (operator.or_, operator.ior): (None, "or_"),
     (operator.rshift,): (None, "lshr"),
