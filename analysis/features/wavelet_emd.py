@@ -59,6 +59,7 @@ class WaveletEmd(Extractor):
     count coefficients. The paper gives the wavelet and the level, and none of the other settings.
     """
 
+    version = 2
     batch_samples = CACHED_SAMPLES
 
     domain: Annotated[

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import pywt
 from numpy.testing import assert_allclose
@@ -14,3 +15,10 @@ def test_the_bands_are_pywts_even_if_the_filter_is_longer_than_the_signal(rng, w
         expected = pywt.wavedec(signals, wavelet, extension, level=3)[::-1]
         for ours, theirs in zip(sub_bands(signals, wavelet, 3, extension), expected, strict=True):
             assert_allclose(ours, theirs, atol=1e-13)
+
+
+def test_a_flat_end_gives_equal_coefficients_up_to_the_last(rng):
+    # Otherwise rounding sets coinciding states apart, and their logarithms swamp Arif's measures.
+    signals = np.c_[rng.normal(size=(20, 60)), np.repeat(rng.normal(size=(20, 1)), 40, axis=1)]
+    for band in sub_bands(signals, "db4", 1, "symmetric"):
+        assert (band[:, -15:] == band[:, -1:]).all()
