@@ -12,7 +12,9 @@ PYTHONS := 3.11 3.12 3.13 3.14 3.15
 PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 aarch64-apple-darwin
 MACOS := 12.0
 
-# The pins are complete, so pip need not resolve. Python compiles the modules that it comes to use.
+# The pins are complete, so pip need not resolve. Python compiles the modules that it comes to use,
+# and has to keep them: compiling SciPy and the rest again takes seconds of every start.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/pip install --disable-pip-version-check --no-deps --no-compile
 PIN := $(UV) pip compile pyproject.toml --quiet --universal --python-version $(firstword $(PYTHONS)) \
 	--no-annotate --custom-compile-command "make requirements"
