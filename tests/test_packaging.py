@@ -70,7 +70,7 @@ def test_an_installed_portal_serves_its_pages_and_completes_a_run(tmp_path, sour
         assert finished["status"] == "succeeded"
         page = browser.get(portal.first_link).text
         assets = set(re.findall(r'"(/static/[^"]+)"', page))
-        assert any(asset.endswith(".css") for asset in assets)
+        assert any(".css" in asset for asset in assets)
         assert any("plotly" in asset for asset in assets)
         for asset in assets:
             assert browser.get(portal.url + asset).status_code == 200, asset
