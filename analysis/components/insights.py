@@ -7,8 +7,8 @@ columns that it was fitted to. `merge` joins the insights of a run's folds by th
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,6 +66,18 @@ def insights_of(estimator: Any, names: Sequence[str]) -> list[Insight]:
     return estimator.insights(list(names)) if hasattr(estimator, "insights") else []
 
 
+def as_json(insight: Insight) -> list[Any]:
+    """With every digit, so that `from_json` gives one that merges to the same."""
+    kind = next(kind for kind in get_args(Insight) if isinstance(insight, kind))
+    values = [getattr(insight, each.name) for each in fields(kind)]
+    return [kind.__name__, *_plain(values, rounded=False)]
+
+
+def from_json(stored: list[Any]) -> Insight:
+    name, *values = stored
+    return next(kind for kind in get_args(Insight) if kind.__name__ == name)(*values)
+
+
 def merge(insights: Sequence[Insight]) -> list[dict[str, Any]]:
     """Plain JSON: one object a title, with ``kind`` number, tally, curves or table."""
     by_title = defaultdict(list)
@@ -99,14 +111,14 @@ def _thinned(curves: Curves) -> dict[str, Any]:
     return {"x": x[kept], "lines": lines}
 
 
-def _plain(value: Any) -> Any:
-    """NumPy's types as Python's, to six digits, and None for a number that JSON lacks."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float):
+def _plain(value: Any, rounded: bool = True) -> Any:
+    """NumPy's types as Python's. A rounded number has six digits, or is None if not finite."""
+    if hasattr(value, "__array__"):
+        value = np.asarray(value).tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item, rounded) for key, item in value.items()}
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return [_plain(item, rounded) for item in value]
+    if isinstance(value, float) and rounded:
         return float(f"{value:.6g}") if math.isfinite(value) else None
     return value

@@ -11,13 +11,14 @@ from analysis.components import scratch
 from analysis.data.corpus import Corpus, Recording
 from analysis.detection.detector import Scanned, compared, too_short, too_slow, within_reach
 from analysis.detection.experiment import CorpusBoard
-from analysis.detection.features import FeatureTables, settings_of
+from analysis.detection.features import settings_of
 from analysis.detection.levels import Level, levels
 from analysis.detection.protocols import TRANSFER, Piece, can_train, units_of
+from analysis.detection.tables import FeatureTables
 from analysis.detection.training import Trained, smooth, window_scores
 from analysis.detection.windows import Windows, is_live, shape_of, share_within
 from analysis.errors import InputError
-from analysis.evaluation.experiment import Progress
+from analysis.evaluation.conducting import Progress
 from analysis.methods.detection import Detection
 from analysis.methods.extraction import Cache, no_cache
 from analysis.methods.method import Method

@@ -16,7 +16,7 @@ from analysis.detection.levels import Level, levels
 from analysis.detection.signal import Signal
 from analysis.detection.windows import is_live, slide, spoken_for
 from analysis.errors import InputError
-from analysis.evaluation.experiment import Progress
+from analysis.evaluation.conducting import Progress
 from analysis.evaluation.tasks import SEIZURE_NAMES, Task
 from analysis.methods.extraction import Cache, dataset_features, no_cache
 from analysis.methods.method import Method

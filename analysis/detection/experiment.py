@@ -2,30 +2,35 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from functools import cached_property, partial
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
-from analysis.components.insights import Insight, merge
+from analysis.arrays import Floats
+from analysis.components import scratch
+from analysis.components.insights import merge
 from analysis.data.corpus import Corpus, Recording
 from analysis.detection import protocols
 from analysis.detection.detections import Detected, Detections
 from analysis.detection.events import Rule
-from analysis.detection.features import FeatureTables, column_names, settings_of
+from analysis.detection.features import column_names, recording_blocks, settings_of
 from analysis.detection.protocols import Fold, Piece, Protocol
 from analysis.detection.report import score
+from analysis.detection.tables import FeatureTables
 from analysis.detection.training import Trained, smooth, window_scores
 from analysis.detection.windows import Windows, shape_of
 from analysis.errors import InputError
-from analysis.evaluation.experiment import MAX_SEED, Progress
+from analysis.evaluation.conducting import Progress, conduct
+from analysis.evaluation.experiment import MAX_SEED
+from analysis.evaluation.parts import Experiment, Outcome, Work
 from analysis.methods import provenance
 from analysis.methods.detection import Detection
-from analysis.methods.extraction import Cache, no_cache
+from analysis.methods.extraction import Block, Cache, OnProgress, no_cache
 from analysis.methods.method import Method
 
 TASK = "background vs seizure"
@@ -123,15 +128,66 @@ class Result:
     """Scores, timings and package versions, as plain JSON."""
 
 
-@dataclass(frozen=True)
-class Tested:
-    """What one fold gives. Folds share nothing but the features."""
+class CorpusExperiment(Experiment[Result]):
+    def __init__(self, method: Method, board: CorpusBoard, cache: Cache = no_cache) -> None:
+        board.check(method)
+        self.method, self.board, self.cache = method, board, cache
+        self.folds = len(board.folds)
+        self._opened = ExitStack()
 
-    scores: list[tuple[Ints, Floats]]
-    """For each tested piece, its windows and their scores."""
-    threshold: float
-    chosen: str
-    insights: list[Insight]
+    @cached_property
+    def code(self) -> str:
+        return code_fingerprint(self.method)
+
+    @cached_property
+    def _tables(self) -> FeatureTables:
+        return FeatureTables(self.method, self._opened.enter_context(scratch.folder()), self.cache)
+
+    def close(self) -> None:
+        self._opened.close()
+
+    def blocks(self) -> list[Block]:
+        method, used = self.method, self.board.used
+        wholes = (recording_blocks(step, method, r) for r in used for step in method.extractors)
+        return list(chain.from_iterable({each[0].key: each for each in wholes}.values()))
+
+    def load(self, on_progress: OnProgress) -> None:
+        def report(i: int, done: float) -> None:
+            on_progress((i + done) / len(used))
+
+        for i, recording in enumerate(used := self.board.used):
+            report(i, 0)
+            self._tables.prepare(recording, partial(report, i))
+
+    def test(self, fold: int, on_progress: OnProgress) -> Outcome:
+        own, tables, seed = self.board.folds[fold], self._tables, self.board.seed
+        for piece in (*own.train, *own.test):
+            on_progress(0)
+            tables.prepare(piece.recording, lambda done: on_progress(0))
+        started, arrays = time.perf_counter(), {}
+        trained = Trained.on(own.units, tables, seed, on_progress)
+        for i, piece in enumerate(own.test):
+            on_progress(0.75 + 0.25 * i / len(own.test))
+            arrays[f"windows{i}"] = np.column_stack(
+                window_scores(trained.model, piece, tables, seed)
+            )
+        insights = trained.model.insights(column_names(self.method, own.test[0].recording))
+        facts = {"threshold": trained.threshold, "chosen": trained.chosen}
+        extraction = {"extraction": dict(tables.seconds)}
+        return Outcome(arrays, time.perf_counter() - started, facts | extraction, insights)
+
+    def result(self, folds: Sequence[Outcome], feature_seconds: float) -> Result:
+        started = time.perf_counter()
+        result = _collect(self.method, self.board, folds)
+        seconds = sum(each.seconds for each in folds) + time.perf_counter() - started
+        extraction = dict(chain.from_iterable(each.facts["extraction"].items() for each in folds))
+        result.report.update(
+            timings={"features": feature_seconds, "folds": seconds},
+            cost=sum(extraction.values()) + seconds,
+            versions=provenance.versions(self.method.steps),
+            code=self.code,
+        )
+        return result
 
 
 def evaluate(
@@ -141,48 +197,17 @@ def evaluate(
     progress: Progress = lambda stage, done: None,
 ) -> Result:
     """Fit a fresh detector to each fold's training part, and let it scan the part to be tested."""
-    board.check(method)
-    started = time.perf_counter()
-    with TemporaryDirectory(prefix="eegportal-features-") as folder:
-        tables, used = FeatureTables(method, Path(folder), cache), board.used
-        for i, recording in enumerate(used):
-            stage = f"Features of recording {i + 1:,} of {len(used):,}"
-            report = _part(progress, stage, i / len(used) / 2, 1 / len(used) / 2)
-            report(0)
-            tables.prepare(recording, report)
-        extracted, outcomes, count = time.perf_counter(), [], len(board.folds)
-        for i, fold in enumerate(board.folds):
-            report = _part(progress, f"Fold {i + 1} of {count}", (1 + i / count) / 2, 0.5 / count)
-            outcomes.append(run_fold(fold, tables, board.seed, report))
-    result = collect(method, board, outcomes)
-    timings = {"features": extracted - started, "folds": time.perf_counter() - extracted}
-    result.report.update(timings=timings, cost=tables.seconds + timings["folds"])
-    return result
+    with Work(CorpusExperiment(method, board, cache)) as work:
+        return conduct(work, progress)
 
 
-def _part(progress: Progress, stage: str, start: float, share: float) -> Callable[[float], None]:
-    return lambda done: progress(stage, start + share * done)
-
-
-def run_fold(
-    fold: Fold, tables: FeatureTables, seed: int, on_progress: Callable[[float], None]
-) -> Tested:
-    on_progress(0)
-    trained, scores = Trained.on(fold.units, tables, seed, on_progress), []
-    for i, piece in enumerate(fold.test):
-        on_progress(0.75 + 0.25 * i / len(fold.test))
-        scores.append(window_scores(trained.model, piece, tables, seed))
-    insights = trained.model.insights(column_names(tables.method, fold.test[0].recording))
-    return Tested(scores, trained.threshold, trained.chosen, insights)
-
-
-def collect(method: Method, board: CorpusBoard, outcomes: Sequence[Tested]) -> Result:
+def _collect(method: Method, board: CorpusBoard, outcomes: Sequence[Outcome]) -> Result:
     settings, scored = settings_of(method), defaultdict(list)
     for fold, outcome in zip(board.folds, outcomes, strict=True):
-        for piece, (rows, scores) in zip(fold.test, outcome.scores, strict=True):
+        for piece, windows in zip(fold.test, outcome.arrays.values(), strict=True):
             # Smoothing stops where a later detector, trained on this one's test, takes over.
-            more = (np.full(len(rows), each) for each in (outcome.threshold, piece.start))
-            scored[piece.recording].append(np.column_stack([rows, scores, *more]))
+            more = np.tile([outcome.facts["threshold"], piece.start], (len(windows), 1))
+            scored[piece.recording].append(np.column_stack([windows, more]))
     detected = {
         piece.recording.name: detect(piece, np.concatenate(scored[piece.recording]), settings)
         for piece in board.tested
@@ -192,12 +217,11 @@ def collect(method: Method, board: CorpusBoard, outcomes: Sequence[Tested]) -> R
     report |= {
         "untested": [{"name": name, "reason": why} for name, why in board.untested.items()],
         "folds": [
-            {"fold": f.number, "subjects": f.subjects, "threshold": o.threshold, "chosen": o.chosen}
-            for f, o in zip(board.folds, outcomes, strict=True)
+            {"fold": fold.number, "subjects": fold.subjects}
+            | {name: outcome.facts[name] for name in ("threshold", "chosen")}
+            for fold, outcome in zip(board.folds, outcomes, strict=True)
         ],
         "insights": merge([each for outcome in outcomes for each in outcome.insights]),
-        "versions": provenance.versions(method.steps),
-        "code": code_fingerprint(method),
     }
     return Result(Detections(detected), report)
 

@@ -1,9 +1,10 @@
 """A method's features for the windows of whole recordings. They depend on no annotation."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -11,19 +12,20 @@ from analysis.arrays import Array, Floats
 from analysis.components import loaded
 from analysis.components.compiled import njit
 from analysis.data.corpus import Recording
-from analysis.detection.windows import Windows, live_at, neighbour_mean, shape_of, spans
+from analysis.detection.windows import Windows, live_at, shape_of, spans
 from analysis.methods.detection import Detection
 from analysis.methods.extraction import (
     BLOCK_SAMPLES,
-    Cache,
+    Block,
     Extraction,
     cache_key,
     feature_names,
-    no_cache,
 )
 from analysis.methods.method import ExtractorStep, Method, digest_of
 
 POOLS = ("mean", "max", "SD")
+EXCERPT_SAMPLES = 2**24
+"""Of all channels together: an hour of 18 at 256 Hz. One process extracts so much at a time."""
 
 
 def settings_of(method: Method) -> Detection:
@@ -121,53 +123,37 @@ def key_of(step: ExtractorStep, method: Method, recording: Recording) -> str:
     return cache_key(step, method.window, source, rate)
 
 
-class FeatureTables:
-    """Each recording's features, in files under ``folder`` so that a corpus need not fit memory."""
+def recording_blocks(step: ExtractorStep, method: Method, recording: Recording) -> list[Block]:
+    key, title = key_of(step, method, recording), f"Features of {recording.name}"[:100]
+    return [
+        Block(
+            key, each.recorded() * len(each.channels), partial(extract, step, method, each), title
+        )
+        for each in _excerpts(recording, settings_of(method))
+    ]
 
-    def __init__(self, method: Method, folder: Path, cache: Cache = no_cache) -> None:
-        self.method, self.settings = method, settings_of(method)
-        self.seconds = 0.0
-        """How long the extraction took when it was computed, even if it came from the cache."""
-        self._folder, self._cache = folder, cache
-        self._usable: dict[str, Array] = {}
 
-    def prepare(
-        self, recording: Recording, on_progress: Callable[[float], None] = lambda done: None
-    ) -> None:
-        if recording.digest in self._usable:
-            return
-        steps, parts = self.method.extractors, []
-        for position, step in enumerate(steps):
+def _excerpts(recording: Recording, settings: Detection) -> Iterator[Recording]:
+    """Of about `EXCERPT_SAMPLES` each, so cut that together they have the recording's windows."""
+    rate, (width, hop) = recording.sampling_rate, shape_of(settings, recording.sampling_rate)
+    onsets, counts = zip(*recording.stretches, strict=True)
+    spans = list(pairwise([0, *accumulate(counts)]))
+    starts = np.concatenate([np.arange(low, high - width + 1, hop) for low, high in spans])
+    number = min(len(starts), round(sum(counts) * len(recording.channels) / EXCERPT_SAMPLES))
+    if number < 2:
+        yield recording
+        return
+    for own in np.array_split(starts, number):
+        first, end = int(own[0]), int(own[-1]) + width
+        stretches = [
+            (onset + max(0, first - low) / rate, min(end, high) - max(first, low))
+            for onset, (low, high) in zip(onsets, spans, strict=True)
+            if low < end and high > first
+        ]
+        yield replace(recording, stretches=stretches, samples=partial(_from, recording, first))
 
-            def report(done: float, position: int = position) -> None:
-                on_progress((position + done) / len(steps))
 
-            compute = partial(extract, step, self.method, recording, report)
-            part = self._cache(key_of(step, self.method, recording), compute)
-            parts.append(part.values)
-            self.seconds += part.seconds
-        values = np.concatenate(parts, axis=2)
-        usable = np.asarray(np.isfinite(values).all(axis=(1, 2)))
-        values[~usable] = np.nan
-        if self.settings.context:
-            reach = max(1, round(self.settings.context / self.settings.step))
-            around = neighbour_mean(values, self.windows(recording).stretch, reach)
-            values = np.concatenate([values, around], axis=2)
-        np.save(self._path(recording), values)
-        self._usable[recording.digest] = usable
-
-    def windows(self, recording: Recording) -> Windows:
-        return Windows.of(recording, self.settings)
-
-    def usable(self, recording: Recording) -> Array:
-        """Whether each window has all of its features."""
-        self.prepare(recording)
-        return self._usable[recording.digest]
-
-    def rows(self, recording: Recording, rows: Array) -> Floats:
-        """(rows, parts, features)"""
-        self.prepare(recording)
-        return np.load(self._path(recording), mmap_mode="r")[rows].astype(float)
-
-    def _path(self, recording: Recording) -> Path:
-        return self._folder / f"{recording.digest}.npy"
+def _from(
+    recording: Recording, offset: int, first: int, end: int, channels: Sequence[int] | None
+) -> Array:
+    return recording.samples(offset + first, offset + end, channels)

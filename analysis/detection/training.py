@@ -9,8 +9,8 @@ import numpy as np
 
 from analysis.arrays import Array, Floats, Ints
 from analysis.detection import thresholds
-from analysis.detection.features import FeatureTables
 from analysis.detection.protocols import Piece, Unit, can_train
+from analysis.detection.tables import FeatureTables
 from analysis.detection.windows import neighbour_mean, shape_of, share_within
 from analysis.errors import InputError
 from analysis.methods.detection import Detection

@@ -2,7 +2,7 @@
 
 import functools
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -13,20 +13,19 @@ from analysis.components.insights import merge
 from analysis.data.dataset import Dataset
 from analysis.errors import InputError
 from analysis.evaluation import protocols
+from analysis.evaluation.conducting import Progress, conduct
 from analysis.evaluation.folds import Fold, Protocol
+from analysis.evaluation.parts import Experiment, Outcome, Work
 from analysis.evaluation.predictions import Predictions
 from analysis.evaluation.report import score
 from analysis.evaluation.tasks import Task
-from analysis.methods.extraction import Cache, no_cache
+from analysis.methods.extraction import EXTRACTING, Block, Cache, OnProgress, no_cache
 from analysis.methods.method import Method, digest_of
-from analysis.methods.model import Decisions, FeatureModel
+from analysis.methods.model import Choice, Decisions, FeatureModel
 from analysis.methods.provenance import code_of, versions
-from analysis.methods.tuning import Candidates, choices_table
+from analysis.methods.tuning import Candidates, candidate_blocks, choices_table
 
 MAX_SEED = 2**31 - 1
-
-Progress = Callable[[str, float], None]
-"""Receives the current stage and the fraction of the whole that is done. It may raise to stop."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +79,42 @@ class Result:
     """Scores, timings, package versions and the code's fingerprint, as plain JSON."""
 
 
+class SegmentExperiment(Experiment[Result]):
+    def __init__(self, method: Method, board: Board, cache: Cache = no_cache) -> None:
+        board.check(method)
+        self.method, self.board, self.cache = method, board, cache
+        self.folds = len(board.folds)
+        self._candidates: Candidates | None = None
+
+    @functools.cached_property
+    def code(self) -> str:
+        return code_fingerprint(self.method, self.board.protocol)
+
+    def blocks(self) -> list[Block]:
+        return candidate_blocks(self.method, self.board.dataset)
+
+    def load(self, on_progress: OnProgress) -> None:
+        self._loaded(on_progress)
+
+    def _loaded(self, on_progress: OnProgress) -> Candidates:
+        if self._candidates is None:
+            self._candidates = Candidates(self.method, self.board.dataset, self.cache, on_progress)
+        return self._candidates
+
+    def test(self, fold: int, on_progress: OnProgress) -> Outcome:
+        return _test(self.board, fold, self._loaded(lambda done: on_progress(0)), on_progress)
+
+    def result(self, folds: Sequence[Outcome], feature_seconds: float) -> Result:
+        result = _scored(self.method, self.board, folds, intervals=True)
+        result.report["timings"]["features"] = feature_seconds
+        result.report.update(
+            versions=versions(self.method.steps),
+            code=self.code,
+            feature_keys=folds[0].facts["keys"],
+        )
+        return result
+
+
 def evaluate(
     method: Method,
     board: Board,
@@ -87,14 +122,8 @@ def evaluate(
     progress: Progress = lambda stage, done: None,
 ) -> Result:
     """Fit a fresh model to each fold's training rows, and score its test rows."""
-    features, seconds = _features(method, board, cache, progress)
-    result = _test(method, board, features, progress, intervals=True)
-    report = result.report
-    report["timings"] = {"features": seconds, "folds": report["timings"]["folds"]}
-    report["versions"] = versions(method.steps)
-    report["code"] = code_fingerprint(method, board.protocol)
-    report["feature_keys"] = features.keys
-    return result
+    with Work(SegmentExperiment(method, board, cache)) as work:
+        return conduct(work, progress)
 
 
 def over_seeds(
@@ -108,64 +137,58 @@ def over_seeds(
 
     The features are loaded once, and are timed as when they were computed.
     """
-    features, _ = _features(method, board, cache, lambda stage, done: progress(stage, 0))
-    for seed in range(seeds):
-
-        def report(stage: str, done: float, seed: int = seed) -> None:
-            progress(f"Seed {seed + 1} of {seeds}", (seed + 2 * done - 1) / seeds)
-
-        folds = board.protocol.split(board.dataset, board.task, seed)
-        seeded = replace(board, seed=seed, folds=folds)
-        yield _test(method, seeded, features, report, intervals=False).report
-
-
-def _features(
-    method: Method, board: Board, cache: Cache, progress: Progress
-) -> tuple[Candidates, float]:
-    """The first half of the progress. Also gives the seconds that it took."""
     board.check(method)
+    candidates = Candidates(method, board.dataset, cache, lambda done: progress(EXTRACTING, 0))
+    for seed in range(seeds):
+        folds = board.protocol.split(board.dataset, board.task, seed)
+        seeded, outcomes = replace(board, seed=seed, folds=folds), []
+        for number in range(len(folds)):
+
+            def report(done: float = 0, at: float = seed + number / len(folds)) -> None:
+                progress(f"Seed {int(at) + 1} of {seeds}", at / seeds)
+
+            report()
+            outcomes.append(_test(seeded, number, candidates, report))
+        yield _scored(method, seeded, outcomes, intervals=False).report
+
+
+def _test(board: Board, number: int, candidates: Candidates, on_progress: OnProgress) -> Outcome:
+    started, fold = time.perf_counter(), board.folds[number]
+    rows, groups = fold.train, board.dataset.groups[fold.train]
+    y = board.task.encode(board.dataset.labels)[rows]
+    choice = candidates.choose(rows, y, board.seed, on_progress)
+    features = candidates.features(choice.method)
+    model = FeatureModel(choice.method, features.values[rows], y, groups, board.seed)
+    decisions = model.decide(features.values[fold.test])
+    facts: dict[str, Any] = {"setting": choice.setting, "inner_accuracy": choice.inner_accuracy}
+    insights = model.insights(features.names)
+    if number == 0:  # It speaks for the features, so that scoring need not load them.
+        facts |= {"keys": candidates.keys, "feature_seconds": candidates.seconds}
+        insights[:0] = candidates.insights
+    return Outcome(vars(decisions), time.perf_counter() - started, facts, insights)
+
+
+def _scored(method: Method, board: Board, outcomes: Sequence[Outcome], intervals: bool) -> Result:
     started = time.perf_counter()
-    features = Candidates(
-        method, board.dataset, cache, lambda done: progress("Extracting features", done / 2)
-    )
-    return features, time.perf_counter() - started
-
-
-def _test(
-    method: Method, board: Board, candidates: Candidates, progress: Progress, intervals: bool
-) -> Result:
-    """The second half of the progress."""
-    dataset, started = board.dataset, time.perf_counter()
-    codes, groups = board.task.encode(dataset.labels), dataset.groups
-    decisions, choices, insights = [], [], list(candidates.insights)
-    for i, fold in enumerate(board.folds):
-        stage, done = f"Fold {i + 1} of {len(board.folds)}", (1 + i / len(board.folds)) / 2
-        progress(stage, done)
-        rows = fold.train
-        choice = candidates.choose(
-            rows, codes[rows], board.seed, functools.partial(progress, stage, done)
-        )
-        choices.append((fold, choice))
-        chosen, features = choice.method, candidates.features(choice.method)
-        model = FeatureModel(chosen, features.values[rows], codes[rows], groups[rows], board.seed)
-        decisions.append(model.decide(features.values[fold.test]))
-        insights += model.insights(features.names)
-
-    predictions = _collect(board, decisions)
+    predictions = _collect(board, [Decisions(**each.arrays) for each in outcomes])
     report = score(predictions, board.task.classes, intervals)
-    report["insights"] = merge(insights)
-    if len({choice.method.window for _, choice in choices}) > 1:
-        report.pop("windows", None)  # Windows of several lengths give no one score.
+    report["insights"] = merge([each for outcome in outcomes for each in outcome.insights])
     if method.tuning:
+        chosen = [(each.facts["setting"], each.facts["inner_accuracy"]) for each in outcomes]
+        choices = [Choice(method.fixed(setting), setting, inner) for setting, inner in chosen]
+        if len({choice.method.window for choice in choices}) > 1:
+            report.pop("windows", None)  # Windows of several lengths give no one score.
+        by_fold = list(zip(board.folds, choices, strict=True))
         report["insights"][:0] = merge(
-            [choices_table({_name(fold, board): each for fold, each in choices})]
+            [choices_table({_name(fold, board): each for fold, each in by_fold})]
         )
         report["choices"] = [
             {"repeat": fold.repeat, "fold": fold.number}
             | {"setting": choice.setting, "inner_accuracy": choice.inner_accuracy}
-            for fold, choice in choices
+            for fold, choice in by_fold
         ]
-    report["timings"] = {"features": candidates.seconds, "folds": time.perf_counter() - started}
+    seconds = sum(each.seconds for each in outcomes) + time.perf_counter() - started
+    report["timings"] = {"features": outcomes[0].facts["feature_seconds"], "folds": seconds}
     report["cost"] = sum(report["timings"].values())
     return Result(predictions, report)
 

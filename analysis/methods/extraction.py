@@ -1,14 +1,14 @@
 """A method's feature table for a set of segments."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from analysis.arrays import Array, Floats, Strings
-from analysis.components.extractor import split_windows
+from analysis.components.extractor import Extractor, split_windows
 from analysis.components.insights import Insight
 from analysis.data.dataset import Dataset
 from analysis.errors import InputError
@@ -17,6 +17,10 @@ from analysis.methods.provenance import code_of
 
 BLOCK_SAMPLES = 2**19
 """Segments are extracted in blocks of about this size, to bound memory and to report progress."""
+EXTRACTING = "Extracting features"
+
+OnProgress = Callable[[float], None]
+"""Receives the fraction that is done. It may raise to stop."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,34 @@ def no_cache(key: str, compute: Callable[[], Extraction]) -> Extraction:
 
 
 @dataclass(frozen=True)
+class Block:
+    """Some rows of the extraction that is cached under ``key``."""
+
+    key: str
+    size: float
+    """Relative to the other blocks of its dataset."""
+    compute: Callable[[OnProgress], Extraction]
+    title: str = EXTRACTING
+
+
+def joined(parts: Iterable[Extraction]) -> Extraction:
+    held = list(parts)
+    return Extraction(np.concatenate([e.values for e in held]), sum(e.seconds for e in held))
+
+
+def cached(blocks: Sequence[Block], cache: Cache, on_progress: OnProgress) -> Extraction:
+    """The whole of which these are the blocks."""
+
+    def report(i: int, done: float) -> None:
+        on_progress((i + done) / len(blocks))
+
+    return cache(
+        blocks[0].key,
+        lambda: joined(each.compute(partial(report, i)) for i, each in enumerate(blocks)),
+    )
+
+
+@dataclass(frozen=True)
 class Features:
     values: Floats
     """(segments, windows, features). A method without a window has one a segment."""
@@ -51,12 +83,12 @@ def extract(
     signals: Array,
     sampling_rate: float,
     names: Strings | None = None,
-    on_progress: Callable[[float], None] = lambda done: None,
+    on_progress: OnProgress = lambda done: None,
 ) -> Floats:
     """One extractor's (segments, windows, features). ``names`` are for error messages."""
     extractor = step.build(sampling_rate=sampling_rate)
     length = window or signals.shape[1]
-    rows = max(1, extractor.blocks_per_call * BLOCK_SAMPLES // signals.shape[1])
+    rows = _rows_at_once(extractor, signals.shape[1])
     blocks = []
     for start in range(0, len(signals), rows):
         on_progress(start / len(signals))
@@ -72,6 +104,10 @@ def extract(
             f"{step.component.title}: “{feature}” has no finite value for the segment {segment}."
         )
     return values
+
+
+def _rows_at_once(extractor: Extractor, samples: int) -> int:
+    return max(1, extractor.blocks_per_call * BLOCK_SAMPLES // samples)
 
 
 def feature_names(method: Method, samples: int, sampling_rate: float) -> list[str]:
@@ -94,27 +130,36 @@ def cache_key(step: ExtractorStep, window: int | None, digest: str, sampling_rat
     return digest_of([digest, window, step.identity, version, code])
 
 
+def dataset_blocks(step: ExtractorStep, window: int | None, dataset: Dataset) -> list[Block]:
+    rate, signals = dataset.sampling_rate, dataset.signals
+
+    def compute(rows: slice, on_progress: OnProgress) -> Extraction:
+        started = time.perf_counter()
+        values = extract(step, window, signals[rows], rate, dataset.names[rows], on_progress)
+        return Extraction(values, time.perf_counter() - started)
+
+    key = cache_key(step, window, dataset.digest, rate)
+    count = _rows_at_once(step.build(sampling_rate=rate), dataset.samples)
+    slices = (slice(first, first + count) for first in range(0, len(signals), count))
+    return [Block(key, signals[rows].size, partial(compute, rows)) for rows in slices]
+
+
 def dataset_features(
     method: Method,
     dataset: Dataset,
     cache: Cache = no_cache,
-    on_progress: Callable[[float], None] = lambda done: None,
+    on_progress: OnProgress = lambda done: None,
 ) -> Features:
     """The features of every segment, with each extractor's part cached on its own."""
     rate = dataset.sampling_rate
 
-    def compute(position: int, step: ExtractorStep) -> Extraction:
-        def report(done: float) -> None:
-            on_progress((position + done) / len(method.extractors))
-
-        started = time.perf_counter()
-        values = extract(step, method.window, dataset.signals, rate, dataset.names, report)
-        return Extraction(values, time.perf_counter() - started)
+    def report(position: int, done: float) -> None:
+        on_progress((position + done) / len(method.extractors))
 
     parts, insights, seconds = [], [], 0.0
     for position, step in enumerate(method.extractors):
-        key = cache_key(step, method.window, dataset.digest, rate)
-        part = cache(key, partial(compute, position, step))
+        blocks = dataset_blocks(step, method.window, dataset)
+        part = cached(blocks, cache, partial(report, position))
         labels = np.repeat(dataset.labels, part.values.shape[1])
         table = part.values.reshape(len(labels), -1)
         insights += step.build(sampling_rate=rate).describe(table, labels)

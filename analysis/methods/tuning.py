@@ -1,12 +1,22 @@
 """A method's candidates on one dataset: their features, and the choice among them."""
 
 from collections.abc import Callable, Mapping
+from itertools import count
 
 from analysis.arrays import Floats, Ints
 from analysis.components.insights import Table
 from analysis.data.dataset import Dataset
-from analysis.methods.extraction import Cache, Extraction, Features, dataset_features, no_cache
-from analysis.methods.method import Method, typed
+from analysis.methods.extraction import (
+    Block,
+    Cache,
+    Extraction,
+    Features,
+    OnProgress,
+    dataset_blocks,
+    dataset_features,
+    no_cache,
+)
+from analysis.methods.method import Method, digest_of, typed
 from analysis.methods.model import INNER_FOLDS, Choice, choose
 
 
@@ -18,7 +28,7 @@ class Candidates:
         method: Method,
         dataset: Dataset,
         cache: Cache = no_cache,
-        on_progress: Callable[[float], None] = lambda done: None,
+        on_progress: OnProgress = lambda done: None,
     ) -> None:
         self._method, self._dataset = method, dataset
         self._parts: dict[str, Extraction] = {}
@@ -29,7 +39,7 @@ class Candidates:
             return self._parts[key]
 
         self._keep = keep
-        distinct = method.candidates() if method.tunes_features else [method]
+        distinct = _distinct(method)
         for i, candidate in enumerate(distinct):
 
             def report(done: float, i: int = i) -> None:
@@ -46,15 +56,27 @@ class Candidates:
         return dataset_features(candidate, self._dataset, self._keep)
 
     def choose(
-        self, rows: Ints, y: Ints, seed: int, on_candidate: Callable[[], None] = lambda: None
+        self, rows: Ints, y: Ints, seed: int, on_progress: OnProgress = lambda done: None
     ) -> Choice:
         """From these rows of the dataset alone, whose classes are ``y``."""
+        tried, settings = count(), len(self._method.settings())
 
         def features_of(candidate: Method) -> Floats:
-            on_candidate()
+            on_progress(next(tried) / settings)
             return self.features(candidate).values[rows]
 
         return choose(self._method, features_of, y, self._dataset.groups[rows], seed)
+
+
+def candidate_blocks(method: Method, dataset: Dataset) -> list[Block]:
+    """Of all the features that `Candidates` needs, each once."""
+    steps = ((step, each.window) for each in _distinct(method) for step in each.extractors)
+    wholes = {digest_of([step.identity, window]): (step, window) for step, window in steps}
+    return [block for each in wholes.values() for block in dataset_blocks(*each, dataset)]
+
+
+def _distinct(method: Method) -> list[Method]:
+    return method.candidates() if method.tunes_features else [method]
 
 
 def choices_table(choices: Mapping[str, Choice]) -> Table:

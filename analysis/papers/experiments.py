@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from analysis.components import loaded
-from analysis.evaluation.experiment import Board, Progress, code_fingerprint, over_seeds
+from analysis.evaluation.conducting import Progress
+from analysis.evaluation.experiment import Board, code_fingerprint, over_seeds
 from analysis.evaluation.protocols import protocol
 from analysis.methods.extraction import Cache, no_cache
 from analysis.methods.method import digest_of

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from analysis.evaluation.experiment import Progress
+from analysis.evaluation.conducting import Progress
 
 FORMAT = "{percentage:3.0f}% |{bar:30}| {elapsed} {desc}"
 

@@ -23,7 +23,8 @@ from analysis.detection.events import MIN_DURATION, THRESHOLD, Event, Rule, as_t
 from analysis.detection.protocols import Piece
 from analysis.detection.signal import Signal
 from analysis.errors import InputError
-from analysis.evaluation.experiment import Progress, code_fingerprint
+from analysis.evaluation.conducting import Progress
+from analysis.evaluation.experiment import code_fingerprint
 from analysis.evaluation.protocols import protocol
 from analysis.evaluation.tasks import Task
 from analysis.methods.extraction import Cache

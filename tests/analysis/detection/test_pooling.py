@@ -3,7 +3,8 @@ import pytest
 
 import analysis
 from analysis.data.synthetic_corpus import synthetic_corpus
-from analysis.detection.features import FeatureTables, column_names, pool
+from analysis.detection.features import column_names, pool
+from analysis.detection.tables import FeatureTables
 from analysis.detection.windows import is_live, spans
 from analysis.methods.method import Method
 
