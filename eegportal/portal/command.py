@@ -3,7 +3,7 @@
 import argparse
 import fcntl
 import signal
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
@@ -15,6 +15,9 @@ from django.db import DEFAULT_DB_ALIAS, connection, connections
 
 from analysis.data.corpus import Corpus
 from analysis.errors import InputError
+from analysis.evaluation.cores import on_cores
+from analysis.evaluation.parts import Experiment, R
+from analysis.methods.extraction import Cache
 from analysis.readers import corpus
 from analysis.readers.files.limits import limits
 from analysis.readers.parsed import Parsed, Question
@@ -126,8 +129,14 @@ def add_workers_argument(parser: CommandParser) -> None:
         "--workers",
         type=positive,
         default=min(cores(), 8),
-        help="runs computed at once; default: one a core, up to 8",
+        help="processes that compute at once; default: one a core, up to 8",
     )
+
+
+def computed(experiment: Callable[[Cache], Experiment[R]], options: dict[str, Any]) -> R:
+    """Here and now, in as many processes as `add_workers_argument` allows."""
+    with progress_bar() as progress:
+        return on_cores(experiment, options["workers"], progress)
 
 
 def positive(text: str) -> int:

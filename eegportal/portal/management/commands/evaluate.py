@@ -1,4 +1,5 @@
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from analysis.detection import protocols as corpus_protocols
 from analysis.detection import szcore
 from analysis.detection.report import METRICS as EVENT_METRICS
 from analysis.errors import InputError
-from analysis.evaluation.experiment import Board, Result, evaluate
+from analysis.evaluation.experiment import Board, Result, SegmentExperiment
 from analysis.evaluation.metrics import METRICS
 from analysis.methods.method import Method
 from eegportal.api.run_schemas import RunOut
@@ -22,11 +23,12 @@ from eegportal.portal import output
 from eegportal.portal.command import (
     PortalCommand,
     add_dataset_arguments,
+    add_workers_argument,
     choices_of,
+    computed,
     read_corpus,
     read_files,
 )
-from eegportal.portal.progress import progress_bar
 from eegportal.runs.models import Report, Run, result_fields
 from eegportal.runs.submit import check_corpus_task, draft
 from eegportal.sweeps.values import value_of
@@ -45,6 +47,7 @@ class Command(PortalCommand):
         parser.add_argument("--task", help="such as AB-CD-E; default: every class on its own")
         parser.add_argument("--protocol")
         parser.add_argument("--seed", type=int, default=0)
+        add_workers_argument(parser)
         group = parser.add_argument_group("with --layout continuous")
         group.add_argument(
             "--train-on",
@@ -87,8 +90,7 @@ class Command(PortalCommand):
         board = Board.plan(data, options["task"], options["protocol"], options["seed"])
         run = draft(dataset, entry, board)
         run.started_at = timezone.now()
-        with progress_bar() as progress:
-            return _finished(run, evaluate(entry.method, board, progress=progress))
+        return _finished(run, computed(partial(SegmentExperiment, entry.method, board), options))
 
     def _on_corpus(self, entry: catalog.Entry, options: dict[str, Any]) -> Run:
         pairs = (text.partition("=") for text in options["detection"] or ())
@@ -118,8 +120,8 @@ class Command(PortalCommand):
                 where = szcore.paths(data)
                 output.check_folder(folder, (where[each.recording.name] for each in board.tested))
             run.started_at = timezone.now()
-            with progress_bar() as progress:
-                result = detection.evaluate(Method.of(**run.definition), board, progress=progress)
+            method = Method.of(**run.definition)
+            result = computed(partial(detection.CorpusExperiment, method, board), options)
         if folder:
             output.write_into(folder, dict(szcore.event_files(result.detections, data)))
             for caveat in szcore.caveats(result.detections, data):

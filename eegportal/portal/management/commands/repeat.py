@@ -1,5 +1,6 @@
 import json
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -9,10 +10,10 @@ from django.core.management import CommandParser
 from analysis.data.corpus import Corpus
 from analysis.detection import experiment as detection
 from analysis.errors import InputError
-from analysis.evaluation.experiment import evaluate
+from analysis.evaluation.experiment import SegmentExperiment
 from analysis.readers import corpus
 from eegportal.datasets.choices import Choices
-from eegportal.portal.command import PortalCommand
+from eegportal.portal.command import PortalCommand, add_workers_argument, computed
 from eegportal.portal.progress import progress_bar
 from eegportal.runs.bundle import Agreement, Bundle
 from eegportal.runs.corpus_bundle import CorpusBundle, EventAgreement, is_of_a_corpus
@@ -32,6 +33,7 @@ class Command(PortalCommand):
         paths: dict[str, Any] = {"type": Path, "nargs": "+", "metavar": "PATH"}
         group.add_argument("--data", help="the corpus's files, as they were imported", **paths)
         group.add_argument("--train-on", help="those of the corpus that it trained on", **paths)
+        add_workers_argument(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         bundle: Bundle | CorpusBundle
@@ -45,8 +47,7 @@ class Command(PortalCommand):
             raise InputError("This bundle holds its segments. Leave out --data and --train-on.")
         else:
             bundle = Bundle.read(options["bundle"])
-            with progress_bar() as progress:
-                result = evaluate(bundle.method, bundle.board(), progress=progress)
+            result = computed(partial(SegmentExperiment, bundle.method, bundle.board()), options)
             agreement = Agreement.of(bundle.predictions, result.predictions)
             report, synthetic = result.report, bundle.described.synthetic
         changed = {
@@ -79,8 +80,7 @@ def _detect(bundle: CorpusBundle, options: dict[str, Any]) -> detection.Result:
         if described.train_on:
             other = _corpus(stack, bundle, "train_on", options["train_on"])
         board = detection.CorpusBoard.plan(data, described.protocol, described.seed, other)
-        with progress_bar() as progress:
-            return detection.evaluate(bundle.method, board, progress=progress)
+        return computed(partial(detection.CorpusExperiment, bundle.method, board), options)
 
 
 def _corpus(stack: ExitStack, bundle: CorpusBundle, role: str, paths: list[Path] | None) -> Corpus:
