@@ -22,3 +22,4 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # A second thread could not see into a test's transaction.
 HEARTBEAT_SECONDS = 3600
+SPLIT_SECONDS = 3600

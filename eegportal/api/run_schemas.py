@@ -156,7 +156,14 @@ def summaries(ids: Iterable[int]) -> list[dict[str, Any]]:
     ]
 
 
+class TimeLeft(Record):
+    seconds: float
+    at_least: bool = Field(description="It covers the features, and not the folds that follow.")
+
+
 class RunOut(RunSummary):
+    place_in_queue: int | None = Field(description="From 1, while it is queued.")
+    time_left: TimeLeft | None = Field(description="Null until enough of it has been timed.")
     definition: dict[str, Any] = Field(description="The method as it was. Empty if external.")
     description: str
     uploads: list[int] = Field(

@@ -63,7 +63,8 @@ def read_again(user: User, dataset: Dataset, choices: Choices, confirm: bool) ->
             raise InputError(
                 "These files do not give their sampling rate. Give it in Hz.", "sampling_rate"
             )
-        afresh: dict[str, Any] = {"error": "", "error_field": "", "losses": 0, "finished_at": None}
+        afresh: dict[str, Any] = {"error": "", "error_field": "", "finished_at": None}
+        afresh |= {"losses": 0, "interruptions": 0}
         job.row().update(confirmed=confirm, **choices.as_fields(), **afresh, **REQUEUED)
         wake_worker()
     dataset.refresh_from_db()

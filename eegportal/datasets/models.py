@@ -7,6 +7,7 @@ from typing import Self
 
 from django.conf import settings
 from django.db import IntegrityError, models, transaction
+from django.db.models.expressions import Combinable
 from django.urls import reverse
 from django.utils import timezone
 
@@ -27,7 +28,7 @@ from eegportal.datasets.choices import Choices
 from eegportal.datasets.preview import corpus_preview_of, preview_of, settings_of
 from eegportal.jobs import storage
 from eegportal.jobs.lease import Lease, LeaseLost
-from eegportal.jobs.models import Job
+from eegportal.jobs.models import Job, Rank
 
 
 def grouping_of(data: arrays.Dataset) -> str:
@@ -246,6 +247,16 @@ class Import(Job):
 
     def __str__(self) -> str:
         return f"Import {self.pk}"
+
+    @classmethod
+    def ranking(cls) -> Combinable:
+        return models.Case(
+            models.When(confirmed=False, then=Rank.PREVIEW), default=super().ranking()
+        )
+
+    @property
+    def task_name(self) -> str:
+        return "import" if self.confirmed else "import.preview"
 
     @property
     def folder(self) -> str:

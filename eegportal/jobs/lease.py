@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Self
 
 import psutil
@@ -12,7 +12,7 @@ from django.db import Error, connection, transaction
 from django.db.models import Model, Q
 from django.utils import timezone
 
-from eegportal.jobs.models import Job, Status, lease_expiry
+from eegportal.jobs.models import UNHELD, Job, Status, lease_expiry
 
 logger = logging.getLogger(__name__)
 
@@ -36,7 +36,10 @@ class Lease:
         self._job = job
         self._held = Q(status=Status.RUNNING, lease=job.lease)
         self._on_stuck = on_stuck
-        self._state = {"stage": job.stage, "progress": 0.0}
+        self.on_beat: Callable[[], None] = lambda: None
+        """Called from the thread, which has a connection of its own to the database."""
+        self._state: dict[str, Any] = {"stage": job.stage, "progress": job.progress}
+        self._publishing = threading.Lock()
         self._lost = False
         self._started = time.monotonic()
         self._left = threading.Event()
@@ -53,17 +56,35 @@ class Lease:
     def report(self, stage: str, done: float) -> None:
         if self._lost:
             raise LeaseLost
-        self._state = {"stage": stage, "progress": done}
+        self.publish(stage=stage, progress=done)
+
+    def publish(self, **fields: Any) -> None:
+        """They are written with the next renewal."""
+        with self._publishing:
+            self._state = self._state | fields
+
+    def renew(self) -> bool:
+        self._lost = not self._update(lease_expires=lease_expiry(), **self._state)
+        return not self._lost
 
     def succeed(self, *rows: Model, **fields: Any) -> None:
         """Write the job's status, ``fields`` and new ``rows`` together, or raise `LeaseLost`."""
         done = {"status": Status.SUCCEEDED, "stage": "", "progress": 1, "lease": None}
+        self._end(rows, done | {"finished_at": timezone.now()} | fields)
+
+    def let_go(self, *rows: Model) -> None:
+        """Leave the job running with no holder, for as long as `Job.ready` says."""
+        self._end(rows, self._state | UNHELD | {"losses": 0, "interruptions": 0})
+
+    def _end(self, rows: Iterable[Model], fields: dict[str, Any]) -> None:
         self._await_database()
         with transaction.atomic():
-            if not self._update(finished_at=timezone.now(), **done, **fields):
+            if not self._update(**fields):
                 raise LeaseLost
             for row in rows:
                 row.save(force_insert=True)
+            if fields.get("status") == Status.SUCCEEDED:
+                self._job.conclude()
         self._left.set()
 
     def fail(self, error: str) -> None:
@@ -98,7 +119,8 @@ class Lease:
         while not self._lost and not self._left.wait(settings.HEARTBEAT_SECONDS):
             try:
                 self._enforce_limits()
-                self._lost = not self._update(lease_expires=lease_expiry(), **self._state)
+                if self.renew():
+                    self.on_beat()
             except Error as error:
                 logger.warning("The lease on %s could not be renewed: %s", self._job, error)
                 connection.close()

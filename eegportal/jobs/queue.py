@@ -1,90 +1,97 @@
-"""The queue is the database. A broker message only wakes a worker, which then takes the next job.
+"""The queue is the database. A broker message only wakes a worker, and names the job that is next.
 
-A worker that takes a job wakes another if more are waiting, so one message drains any number of
+A worker that takes a job sends a message for the one after it, so one message drains any number of
 jobs. A message that arrives twice does no harm, and `recover` makes up for one that is lost.
 """
 
 import logging
+import os
 import uuid
+from collections.abc import Callable
 from contextlib import suppress
 
-from django.apps import apps
-from django.conf import settings
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import Error, transaction
-from django.db.models import F, Q
-from django.db.models.functions import Now
+from django.db.models import F, Q, Value
+from django.db.models.functions import Coalesce, Now
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from eegportal.celery import app
-from eegportal.jobs import database
-from eegportal.jobs.models import Job, Status, lease_expiry
+from eegportal.jobs.models import UNHELD, Job, Status, lease_expiry
+from eegportal.jobs.turns import job_models, next_job, served
 
 logger = logging.getLogger(__name__)
 
 TASK = "eegportal.work"
 MAX_LOSSES = 3
-REQUEUED = {"status": Status.QUEUED, "stage": "", "progress": 0, "lease": None, "worker": ""}
-
-
-def job_models() -> list[type[Job]]:
-    return [model for model in apps.get_models() if issubclass(model, Job)]
+MAX_INTERRUPTIONS = 20
+"""A job that takes its whole host down looks like an outage, so even these have a limit."""
+REQUEUED = {"status": Status.QUEUED, "stage": "", "progress": 0, "started_at": None, **UNHELD}
 
 
 def wake_worker() -> None:
-    """Tell a worker that there is a job, once the current transaction has committed."""
+    """Tell a worker of the next job, if any, once the current transaction has committed."""
     transaction.on_commit(_send)
-
-
-def own_keys() -> dict[str, str]:
-    """The transport option that sets all our keys in Redis apart, from other portals' too."""
-    if not settings.CELERY_BROKER_URL.startswith("redis"):
-        return {}
-    return {"global_keyprefix": f"eegportal:{database.identity()}:"}
 
 
 def _send() -> None:
     try:
-        with app.connection_for_write(transport_options=own_keys()) as connection:
-            connection.ensure_connection(max_retries=0)
-            app.send_task(TASK, connection=connection)
+        if job := next_job():
+            shown = {"shadow": f"eegportal.{job.task_name}", "argsrepr": str(job)}
+            with app.connection_for_write() as connection:
+                connection.ensure_connection(max_retries=0)
+                app.send_task(TASK, job.reference, connection=connection, **shown)
     except (OperationalError, OSError, Error) as error:
-        logger.warning("The broker cannot be reached; the job stays queued. %s", error)
-
-
-def next_job() -> Job | None:
-    heads = [
-        model._default_manager.filter(status=Status.QUEUED).order_by("priority", "id").first()
-        for model in job_models()
-    ]
-    return min(filter(None, heads), key=lambda job: (job.priority, job.created_at), default=None)
+        logger.warning("No worker could be woken; the job stays queued. %s", error)
 
 
 def claim(worker: str) -> Job | None:
-    """Take the most urgent queued job."""
+    """Take the job whose turn it is."""
     while job := next_job():
         if take(job, worker):
             return job
     return None
 
 
+def claim_named(worker: str, kind: str, pk: int) -> Job | None:
+    """Take the job that a message names, if it is still its turn, so that the task's name is true.
+
+    If another worker has taken it, that one has sent the next message. Otherwise we do.
+    """
+    job = next_job()
+    if job is None or job.reference == (kind, pk):
+        if job and take(job, worker):
+            return job
+    elif any(
+        model._default_manager.filter(pk=pk, lease__isnull=False).exists()
+        for model in job_models()
+        if model._meta.label_lower == kind
+    ):
+        return None
+    if job:
+        wake_worker()
+    return None
+
+
 def take(job: Job, worker: str) -> bool:
-    """Whether the job was still queued, and is now this worker's."""
+    """Whether the job was still waiting, and is now this process's."""
     lease = uuid.uuid4()
     won = (
-        job.row()
-        .filter(status=Status.QUEUED)
+        job.ready()
+        .filter(pk=job.pk)
         .update(
             status=Status.RUNNING,
-            stage="Starting",
-            started_at=timezone.now(),
+            stage=job.stage or "Starting",
+            started_at=Coalesce("started_at", Value(timezone.now())),
             worker=worker,
+            process=os.getpid(),
             lease=lease,
             lease_expires=lease_expiry(),
         )
     )
     if won:
+        served(job.created_by_id)
         with suppress(ObjectDoesNotExist):  # It was deleted at this very moment.
             job.refresh_from_db()
             job.lease = lease
@@ -93,24 +100,40 @@ def take(job: Job, worker: str) -> bool:
 
 
 def release(worker: str) -> None:
-    """Queue again the jobs of a worker that was stopped on purpose. That counts as no loss."""
+    """Queue again the jobs of a worker that was stopped on purpose. That counts for nothing."""
     for model in job_models():
         model._default_manager.filter(status=Status.RUNNING, worker=worker).update(**REQUEUED)
 
 
+def recover_from(worker: str, has_ended: Callable[[int], bool], own_fault: bool) -> None:
+    """Queue again the jobs of one worker whose processes have ended.
+
+    It is a job's ``own_fault`` if its process ended while the rest of the worker lived.
+    """
+    for model in job_models():
+        for job in model._default_manager.filter(status=Status.RUNNING, worker=worker):
+            if job.process and has_ended(job.process):
+                _retry(job, Q(), own_fault)
+
+
 def recover() -> None:
     """Queue again the jobs whose lease has run out, and wake a worker if any job is waiting."""
-    lost = Q(status=Status.RUNNING, lease_expires__lt=Now())
+    expired = Q(lease_expires__lt=Now())
     for model in job_models():
-        for job in model._default_manager.filter(lost):
-            same_loss = lost & Q(lease=job.lease)
-            if job.losses + 1 < MAX_LOSSES:
-                job.row().filter(same_loss).update(losses=F("losses") + 1, **REQUEUED)
-            else:
-                error = (
-                    f"Its worker died or stopped answering {MAX_LOSSES} times, last at the stage "
-                    f"“{job.stage}”. The usual cause is too little memory."
-                )
-                job.give_up(Status.FAILED, error, same_loss)
-    if next_job():
-        wake_worker()
+        for job in model._default_manager.filter(expired, status=Status.RUNNING):
+            _retry(job, expired, own_fault=False)
+    wake_worker()
+
+
+def _retry(job: Job, condition: Q, own_fault: bool) -> None:
+    condition &= Q(status=Status.RUNNING, lease=job.lease)
+    count, limit = ("losses", MAX_LOSSES) if own_fault else ("interruptions", MAX_INTERRUPTIONS)
+    if getattr(job, count) + 1 < limit:
+        job.row().filter(condition).update(**{count: F(count) + 1}, **REQUEUED)
+        return
+    what = "Its process died" if own_fault else "Its whole worker died or stopped answering"
+    error = (
+        f"{what} {limit} times, last at the stage “{job.stage}”. The usual cause is too little "
+        "memory."
+    )
+    job.give_up(Status.FAILED, error, condition)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Literal
 
+from celery import Celery
 from django.core import checks
 from django.core.cache import cache
 from django.db.models import Count, Min
@@ -14,7 +15,7 @@ from analysis.components.registry import Plugin, plugins
 from eegportal.celery import app
 from eegportal.jobs.findings import INSTALLATION, Finding
 from eegportal.jobs.models import Priority, Status, Worker
-from eegportal.jobs.queue import job_models
+from eegportal.jobs.turns import job_models
 
 CHECK_SECONDS = 5
 """For how long a web process keeps what a check of the storage or the database found."""
@@ -23,7 +24,9 @@ CHECK_SECONDS = 5
 class RunningJob(BaseModel):
     kind: str
     id: int
-    worker: str
+    title: str
+    run: int | None = Field(description="Of a run, or of a part of one.")
+    worker: str = Field(description="Empty for a run that is shared out in parts.")
     stage: str
     progress: float
     started_at: datetime | None
@@ -68,9 +71,10 @@ def current_status(*, for_admin: bool = False) -> PortalStatus:
     running, queued = [], []
     for model in job_models():
         kind, jobs = model._meta.model_name, model._default_manager
-        rows = jobs.filter(status=Status.RUNNING).order_by("pk")
-        for row in rows.values("pk", "worker", "stage", "progress", "started_at"):
-            running.append(RunningJob.model_validate({"kind": kind, "id": row["pk"], **row}))
+        for job in jobs.filter(status=Status.RUNNING).order_by("pk"):
+            run = {"run": job.pk, "part": vars(job).get("run_id")}.get(str(kind))
+            named = {"kind": kind, "title": str(job), "run": run}
+            running.append(RunningJob.model_validate(vars(job) | named))
         groups = jobs.filter(status=Status.QUEUED).order_by("priority").values("priority")
         for group in groups.annotate(count=Count("pk"), oldest=Min("created_at")):
             priority = Priority(group["priority"]).name.lower()
@@ -139,7 +143,8 @@ def queue_findings(*, no_worker: bool, no_broker: bool) -> Iterator[Finding]:
 
 def broker_answers() -> bool:
     try:
-        with app.connection_for_write() as connection:
+        # Without the prefix of our keys, for which the database would be asked.
+        with Celery.connection_for_write(app) as connection:
             connection.ensure_connection(max_retries=0)
     except (OperationalError, OSError):
         return False

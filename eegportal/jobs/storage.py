@@ -71,6 +71,14 @@ def read_part(name: str, offset: int = 0, size: int | None = None) -> bytes:
         return file.read(-1 if size is None else size)
 
 
+def files_in(folder: str) -> list[str]:
+    """The last parts of the names of the whole files in a folder, which need not exist."""
+    try:
+        return [name for name in default_storage.listdir(folder)[1] if not DRAFT.fullmatch(name)]
+    except FileNotFoundError:
+        return []
+
+
 def walk(folder: str = "") -> Iterator[str]:
     """The names of all whole files under a folder, which need not exist."""
     try:

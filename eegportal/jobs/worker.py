@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Callable
-from typing import Protocol, cast
+from typing import Any, Protocol, cast
 
 from celery import Task
 from celery.signals import celeryd_init
@@ -20,11 +20,11 @@ logger = logging.getLogger(__name__)
 
 
 @celeryd_init.connect
-def use_own_keys(**_: object) -> None:
+def identify_database(**_: object) -> None:
     try:
         database.wait_for_postgres(logger.warning)
-        app.conf.broker_transport_options.update(queue.own_keys())
-    except Error as error:  # Celery would log it, and go on to read the keys of others.
+        database.identity()  # Kept for good, so that connecting to the broker needs no query.
+    except Error as error:  # Celery would only log it.
         raise SystemExit(f"The database cannot be used: {error}") from error
     finally:
         connection.close()  # The pool is about to be forked.
@@ -36,20 +36,20 @@ class Work(Protocol):
 
 
 @app.task(name=queue.TASK, bind=True)
-def work(task: Task) -> None:
-    # Celery replaces a process that exits, and nothing else can interrupt compiled code.
-    perform_next(task.request.hostname, on_stuck=lambda: os._exit(1))
-
-
-def perform_next(worker: str, on_stuck: Callable[[], None] = lambda: None) -> bool:
-    """Perform the most urgent queued job. Returns whether there was one."""
-    job = queue.claim(worker)
-    if job is None:
-        return False
-    if queue.next_job():
+def work(task: Task, *named: Any) -> None:
+    """``named`` is a `Job.reference`. The first release sent none."""
+    name = task.request.hostname
+    if job := queue.claim_named(name, *named) if named else queue.claim(name):
         queue.wake_worker()
-    perform(job, on_stuck)
-    return True
+        # Celery replaces a process that exits, and nothing else can interrupt compiled code.
+        perform(job, on_stuck=lambda: os._exit(1))
+
+
+def perform_next(worker: str) -> bool:
+    """Perform the job whose turn it is, with no broker. Returns whether there was one."""
+    if job := queue.claim(worker):
+        perform(job)
+    return job is not None
 
 
 def perform(job: Job, on_stuck: Callable[[], None] = lambda: None) -> None:

@@ -64,6 +64,14 @@ class Child:
     def alive(self) -> bool:
         return self._process.is_alive()
 
+    def has_lost(self, pid: int) -> bool:
+        """Whether it lives, and that process is not among its living children."""
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(pid)
+            if process.ppid() == self._process.pid and process.status() != psutil.STATUS_ZOMBIE:
+                return False
+        return self.alive
+
     def restart(self) -> None:
         if time.monotonic() - self._restarted < SETTLING_SECONDS:
             details = ""
@@ -125,4 +133,4 @@ def worker(name: str, processes: int, logged: bool) -> Child:
         "--without-heartbeat",
     ]
     # Nice, so that pages go first while every core computes.
-    return Child("worker", Program(arguments, max(1, cores() // processes), niceness=10), logged)
+    return Child("worker", Program(arguments, niceness=10), logged)

@@ -33,7 +33,9 @@ class Supervisor(ExitStack):
         self._say = say
         self._children: list[processes.Child] = []
         self._worker: Worker | None = None
+        self._celery: processes.Child | None = None
         self._recovered = -float("inf")
+        self._restarted = self._was_cut_off = False
         for number in STOP_SIGNALS:
             signal.signal(number, _interrupt)
 
@@ -45,6 +47,7 @@ class Supervisor(ExitStack):
         host = socket.gethostname()
         self._worker = Worker(name=f"{os.getpid()}@{host}", host=host, processes=concurrency)
         self._children.append(child := processes.worker(self._worker.name, concurrency, logged))
+        self._celery = child
         self.callback(_release, self._worker.name)
         self.callback(child.stop)
         self.tend()
@@ -54,19 +57,31 @@ class Supervisor(ExitStack):
         for child in self._children:
             if not child.alive:
                 child.restart()
+                self._restarted |= child is self._celery
                 self._say(f"The {child.name} process stopped and was restarted.")
         if time.monotonic() - self._recovered >= settings.RECOVERY_SECONDS:
             self._recovered = time.monotonic()
             try:
                 self._report_worker()
-                queue.recover()
+                self._recover()
                 discard_abandoned()
                 tidy()
             except Error as error:
                 logger.warning("The database cannot be reached: %s", error)
                 connection.close()
+                self._was_cut_off = True
             except Exception:  # The outermost frame. A broken storage must not stop the portal.
                 logger.exception("Recovering and tidying failed, and will be tried again.")
+
+    def _recover(self) -> None:
+        if self._worker and (celery := self._celery):
+            queue.recover_from(self._worker.name, celery.has_lost, own_fault=not self._restarted)
+            self._restarted = False
+        if self._was_cut_off:  # So were the workers, which get one round to renew their leases.
+            self._was_cut_off = False
+            queue.wake_worker()
+        else:
+            queue.recover()
 
     def _report_worker(self) -> None:
         # From here and not from Celery's main process, which must hold no connection as it forks.

@@ -41,7 +41,7 @@ _LAST_OF_A_DATASET = re.compile(
     rf"(datasets/{_UUID})/(?:{re.escape(NAMES[-1])}|{re.escape(INDEX)})"
 )
 _OF_A_RUN = re.compile(rf"predictions/(\d+)-{_UUID}\.npz")
-_FEATURES = re.compile(rf"features/{_UUID}/\w+\.npz")
+_FEATURES = re.compile(rf"features/{_UUID}/(?:\w+/)?[\w-]+\.npz")
 _FLAT_FEATURES = re.compile(r"features/[0-9a-f]{64}\.npz")
 """Where the first release kept them. Nothing reads them."""
 
@@ -57,6 +57,8 @@ class References:
     """The folders and result files that rows refer to, or that running jobs are about to write."""
     known: set[str]
     """The datasets' and features' folders that this database has made, needed or not."""
+    in_use: set[str]
+    """The features' folders of datasets on which a run is under way."""
     last_run: int
     settled: float
     """What has changed since this time may belong to work in flight."""
@@ -78,7 +80,10 @@ class References:
             needed.add(name or Run.attempt_file(pk, lease))
         known = {f"{kind}/{key}" for key in keys for kind in ("datasets", "features")}
         last = (model.objects.aggregate(id=Max("pk"))["id"] or 0 for model in (Run, DeletedRun))
-        return cls(needed, known, max(last), settled)
+        under_way = Run.objects.filter(status=Status.RUNNING)
+        used = under_way.values_list("dataset__key", "train_on__key")
+        in_use = {f"features/{key}" for keys in used for key in keys if key}
+        return cls(needed, known, in_use, max(last), settled)
 
 
 def tidy() -> None:
@@ -121,7 +126,10 @@ def sweep(references: References) -> None:
             stray or _is_draft(name) or _FLAT_FEATURES.fullmatch(name)
         ):
             default_storage.delete(name)
-    _limit([file for held in folders.values() for file in held if _FEATURES.fullmatch(file.name)])
+    features = [
+        file for held in folders.values() for file in held if _FEATURES.fullmatch(file.name)
+    ]
+    _limit(features, tuple(references.in_use))
 
 
 def _owns(files: list[Stored], references: References) -> bool:
@@ -149,14 +157,15 @@ def _is_foreign(name: str, references: References) -> bool:
     return found is not None and int(found[1]) > references.last_run
 
 
-def _limit(features: list[Stored]) -> None:
-    """The least recently used go first."""
+def _limit(features: list[Stored], spared: tuple[str, ...]) -> None:
+    """The least recently used go first. A split run's folds would each compute theirs again."""
     excess = sum(file.size for file in features) - settings.FEATURE_CACHE_MEGABYTES * 1e6
     for file in sorted(features, key=lambda file: file.changed):
         if excess <= 0:
             return
-        default_storage.delete(file.name)
-        excess -= file.size
+        if not file.name.startswith(spared):
+            default_storage.delete(file.name)
+            excess -= file.size
 
 
 def _sweep_host(references: References) -> None:

@@ -1,20 +1,25 @@
 """Extracted features, kept in the storage for later runs. The folder is safe to delete."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cached_property
 from zipfile import BadZipFile
 
 import numpy as np
 from django.core.files.storage import default_storage
 
 from analysis.detection.features import key_of
-from analysis.methods.extraction import Cache, Extraction
+from analysis.methods.extraction import Extraction
 from analysis.methods.method import Method
 from eegportal.datasets.models import Dataset
 from eegportal.jobs import storage
 
 logger = logging.getLogger(__name__)
+
+DAMAGE = (BadZipFile, EOFError, KeyError, ValueError)
+ASKED_SINGLY = 20
+"""For more keys than this, the folder is listed."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,12 @@ class FeatureCache:
     def __contains__(self, key: str) -> bool:
         return default_storage.exists(self.name(key))
 
+    def among(self, keys: Collection[str]) -> set[str]:
+        if len(keys) <= ASKED_SINGLY:
+            return {key for key in keys if key in self}
+        names = storage.files_in(self.dataset.features_folder)
+        return {name.removesuffix(".npz") for name in names}.intersection(keys)
+
     def name(self, key: str) -> str:
         return f"{self.dataset.features_folder}/{key}.npz"  # NPZ, as its checksum shows damage.
 
@@ -50,15 +61,31 @@ class FeatureCache:
                 return Extraction(stored["features"], float(stored["seconds"]))
         except FileNotFoundError:
             pass
-        except (BadZipFile, EOFError, KeyError, ValueError):
+        except DAMAGE:
             logger.warning("The cached features %s are damaged, and are not used.", self.name(key))
         return None
 
 
-def corpus_cache(method: Method, tested: Dataset, train_on: Dataset | None) -> Cache:
+@dataclass(frozen=True)
+class RunCache:
     """Each recording's features are kept under its own corpus, so that they go when that does."""
-    if train_on is None:
-        return FeatureCache(tested)
-    recordings = train_on.corpus().recordings
-    theirs = {key_of(step, method, each) for each in recordings for step in method.extractors}
-    return lambda key, compute: FeatureCache(train_on if key in theirs else tested)(key, compute)
+
+    method: Method
+    tested: Dataset
+    train_on: Dataset | None
+
+    def __call__(self, key: str, compute: Callable[[], Extraction]) -> Extraction:
+        holder = self.train_on if self.train_on and key in self._theirs else self.tested
+        return FeatureCache(holder)(key, compute)
+
+    def among(self, keys: Collection[str]) -> set[str]:
+        found = FeatureCache(self.tested).among(set(keys) - self._theirs)
+        if self.train_on:
+            found |= FeatureCache(self.train_on).among(self._theirs.intersection(keys))
+        return found
+
+    @cached_property
+    def _theirs(self) -> set[str]:
+        recordings = self.train_on.corpus().recordings if self.train_on else ()
+        steps = self.method.extractors
+        return {key_of(step, self.method, each) for each in recordings for step in steps}

@@ -2,7 +2,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property, partial
 from operator import attrgetter
-from typing import Any, Self
+from typing import Any, Self, cast
 from uuid import UUID
 
 from django.conf import settings
@@ -16,18 +16,23 @@ from analysis.detection import experiment as detection
 from analysis.detection import protocols as corpus_protocols
 from analysis.detection.detections import Detections
 from analysis.detection.report import METRICS as EVENT_METRICS
-from analysis.evaluation.experiment import Board, Result, evaluate
+from analysis.evaluation.experiment import Board, Result, SegmentExperiment
 from analysis.evaluation.metrics import METRICS
+from analysis.evaluation.parts import Experiment, Work
 from analysis.evaluation.predictions import Predictions
 from analysis.evaluation.protocols import Protocol, protocols
-from analysis.methods.method import Method
+from analysis.methods.method import Method, digest_of
 from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
-from eegportal.jobs import storage
+from eegportal.jobs import storage, turns
 from eegportal.jobs.lease import Lease, LeaseLost
-from eegportal.jobs.models import Job, Status
-from eegportal.runs.feature_cache import FeatureCache, corpus_cache
+from eegportal.jobs.models import ACTIVE, Job, Status
+from eegportal.runs.feature_cache import RunCache
+from eegportal.runs.outlook import TimeLeft
+from eegportal.runs.parts import Part
 from eegportal.runs.search import SearchTextField
+from eegportal.runs.sharing import share
+from eegportal.runs.shelf import Shelf
 
 NAME_LENGTH = 200
 TAG_LENGTH = 50
@@ -72,7 +77,7 @@ def metrics_of(kind: str, column: Callable[[str], Any]) -> dict[str, float | Non
 class RunQuerySet(models.QuerySet["Run"]):
     def for_lists(self) -> Self:
         """Without the columns that no list shows."""
-        more = ("intervals", "cost", "predictions_file")
+        more = ("intervals", "cost", "predictions_file", "lease", "outlook")
         return self.select_related("dataset", "created_by").only(*LISTED, *more)
 
     def finished(self) -> Self:
@@ -129,6 +134,8 @@ class Run(Job):
     cost = models.FloatField(null=True, blank=True)
     """The seconds that it would take with no features in the cache."""
     predictions_file = models.CharField(max_length=100, blank=True)
+    outlook = models.JSONField(null=True, blank=True)
+    """The latest estimate of the time left."""
 
     objects = RunQuerySet.as_manager()
 
@@ -210,25 +217,58 @@ class Run(Job):
         """Named by the lease, so that a worker that has lost it cannot replace the winner's."""
         return f"predictions/{pk}-{lease}.npz"
 
-    def perform(self, lease: Lease) -> None:
+    @classmethod
+    def ready(cls) -> "models.QuerySet[Run]":
+        """A run that was shared out is taken up again when its parts have ended."""
+        parts = Part.objects.filter(run=models.OuterRef("pk"))
+        return cls._default_manager.filter(
+            models.Q(status=Status.QUEUED) | models.Exists(parts),
+            ~models.Exists(parts.filter(status__in=ACTIVE)),
+            status__in=ACTIVE,
+            lease=None,
+        )
+
+    @property
+    def is_shared_out(self) -> bool:
+        return self.status == Status.RUNNING and self.lease is None
+
+    @property
+    def place_in_queue(self) -> int | None:
+        return turns.places().get(self.reference) if self.status == Status.QUEUED else None
+
+    @property
+    def time_left(self) -> TimeLeft | None:
+        return TimeLeft.of(self.outlook) if self.status == Status.RUNNING else None
+
+    def work(self) -> Work[Any]:
         method = Method.of(**self.definition)
-        result: Result | detection.Result
-        record: Predictions | Detections
+        cache = RunCache(method, self.dataset, self.train_on)
+        experiment: Experiment[Any]
         if self.dataset.is_corpus:
             other = self.train_on.corpus() if self.train_on else None
-            planned = detection.CorpusBoard.plan(
-                self.dataset.corpus(), self.protocol, self.seed, other
-            )
-            cache = corpus_cache(method, self.dataset, self.train_on)
-            result = detection.evaluate(method, planned, cache, lease.report)
-            record = result.detections
+            corpus = self.dataset.corpus()
+            planned = detection.CorpusBoard.plan(corpus, self.protocol, self.seed, other)
+            experiment = detection.CorpusExperiment(method, planned, cache)
         else:
             board = Board.plan(self.dataset.load(), self.task, self.protocol, self.seed)
-            result = evaluate(method, board, FeatureCache(self.dataset), lease.report)
-            record = result.predictions
+            experiment = SegmentExperiment(method, board, cache)
+        same = [self.train_on_id, self.task, self.protocol, self.seed, method.digest]
+        return Work(experiment, Shelf(cache, digest_of([*same, experiment.code])))
+
+    def conclude(self) -> None:
+        self.parts.all().delete()
+
+    abandon = conclude
+
+    def perform(self, lease: Lease) -> None:
+        with self.work() as work:
+            if (result := share(self, work, lease)) is None:
+                return
+        record = result.predictions if isinstance(result, Result) else result.detections
         name = self.attempt_file(self.pk, self.lease)
         with storage.writing(name) as file:
             record.save(file)
+        cast(Shelf, work.shelf).clear()
         try:
             report = Report(run=self, content=result.report)
             lease.succeed(report, predictions_file=name, **result_fields(result))

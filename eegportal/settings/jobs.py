@@ -21,6 +21,7 @@ def _positive(name: str, default: float) -> float:
 HEARTBEAT_SECONDS = 0.5
 LEASE_SECONDS = _positive("EEGPORTAL_LEASE_SECONDS", 30)
 RECOVERY_SECONDS = min(5.0, LEASE_SECONDS / 3)
+SPLIT_SECONDS = _positive("EEGPORTAL_SPLIT_SECONDS", 2)
 JOB_SECONDS = _positive("EEGPORTAL_JOB_SECONDS", 6 * 3600)
 JOB_MEGABYTES = _positive("EEGPORTAL_JOB_MEGABYTES", 0.75 * memory_bytes() // 1e6)
 
@@ -32,9 +33,9 @@ if START_METHOD not in _methods:
         f"EEGPORTAL_START_METHOD must be {' or '.join(_methods)} here, not “{START_METHOD}”."
     )
 
-# Late, so that with a prefetch of one a busy worker holds no message that an idle one could use.
-# Redis delivers a task's message again after an hour, which does no harm.
-CELERY_TASK_ACKS_LATE = True
+# Messages are acknowledged at once, as the leases make up for a lost one. Celery 5.7 stops for good
+# if it loses Redis while it holds one that is not.
+CELERY_TASK_ACKS_LATE = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False  # Recovery makes up for a message that could not be sent.
 # The lease's thread enforces the limits, as it can record the cause.
@@ -44,7 +45,6 @@ CELERY_BROKER_CHANNEL_ERROR_RETRY = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
-CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 # Between tasks, Celery replaces a process that has grown past 1 GB or half the limit.
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = int(500 * min(JOB_MEGABYTES, 2000))  # In kilobytes.
@@ -59,7 +59,8 @@ if _redis := os.environ.get("REDIS_URL", "").strip():
         "socket_keepalive": True,
         "health_check_interval": 10,
     }
-    CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+    # So that a busy worker holds no message that an idle one could use.
+    CELERY_WORKER_DISABLE_PREFETCH = True
 else:
     CELERY_BROKER_URL = "filesystem://"
     CELERY_BROKER_TRANSPORT = "eegportal.jobs.transport:Transport"
@@ -70,3 +71,4 @@ else:
     }
     # On this transport a worker at its prefetch limit looks again only every two seconds.
     CELERY_WORKER_PREFETCH_MULTIPLIER = 0
+    CELERY_WORKER_ENABLE_REMOTE_CONTROL = False  # It cannot broadcast.

@@ -39,7 +39,8 @@ class Held:
 class Rig(Portal):
     def __init__(self, folder, **environment):
         path = os.pathsep.join(filter(None, [str(SITE), os.environ.get("PYTHONPATH")]))
-        super().__init__(folder, PYTHONPATH=path, **{"EEGPORTAL_LEASE_SECONDS": 5} | environment)
+        usual = {"EEGPORTAL_LEASE_SECONDS": 5, "EEGPORTAL_SPLIT_SECONDS": 3600}
+        super().__init__(folder, PYTHONPATH=path, **usual | environment)
         self.numbers = count()
         self.environment["EEGPORTAL_TEST_FORKS"] = str(self.folder / "forked")
         for name in [name for name in self.environment if name.endswith("_THREADS")]:
@@ -85,8 +86,10 @@ class Rig(Portal):
             assert self.predictions(run) == self.undisturbed
             assert len(list(self.home.glob(f"files/predictions/{run}-*"))) == 1
 
-    def losses(self, run):
+    def setbacks(self, run):
+        """Its own fault, and not."""
         url = self.environment.get("DATABASE_URL")
         database = psycopg.connect(url) if url else sqlite3.connect(self.home / "portal.sqlite3")
         with closing(database):
-            return database.execute(f"SELECT losses FROM runs_run WHERE id = {run}").fetchone()[0]
+            query = f"SELECT losses, interruptions FROM runs_run WHERE id = {run}"
+            return tuple(database.execute(query).fetchone())

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
-from joblib import cpu_count
 
 from tests.faults.rig import Rig
 
@@ -20,8 +19,8 @@ def rig(tmp_path_factory):
         yield rig.prepare()
 
 
-def test_two_workers_have_half_of_the_cores_each(rig):
-    assert rig.threads() == {max(1, cpu_count() // 2)}
+def test_a_worker_computes_with_one_thread(rig):
+    assert rig.threads() == {1}
 
 
 def test_only_linux_forks(rig):
@@ -44,7 +43,7 @@ def test_runs_outlive_the_whole_portal_being_killed(rig):
         run.release()
     rig.start("--no-demo")
     rig.assert_finished_once(queued, *(run.id for run in held))
-    assert [rig.losses(run.id) for run in held] == [1, 1]
+    assert [rig.setbacks(run.id) for run in held] == [(0, 1), (0, 1)]
 
 
 def test_twenty_clients_submit_two_hundred_runs_at_once(rig):

@@ -3,8 +3,6 @@
 import signal
 from pathlib import Path
 
-from joblib import cpu_count
-
 from tests.faults.rig import Rig
 from tests.live import survivors
 from tests.services import wait_for
@@ -21,7 +19,7 @@ def semaphores(processes):
 def test_a_portal_that_never_forks_computes_within_its_threads_and_leaves_nothing(tmp_path):
     relative = {"EEGPORTAL_HOME": "home", "EEGPORTAL_STORAGE": "home/files"}
     with Rig(tmp_path, EEGPORTAL_START_METHOD="spawn", **relative) as rig:
-        assert rig.prepare().threads() == {max(1, cpu_count() // 2)}
+        assert rig.prepare().threads() == {1}
         held = rig.sabotaged()
         held.begun()
         family = rig.descendants()

@@ -1,7 +1,10 @@
 """Faults on PostgreSQL and Redis. Each ends with every run finished once, as if undisturbed."""
 
+import json
 import os
 import signal
+import subprocess
+import sys
 import time
 
 import psutil
@@ -54,7 +57,6 @@ def test_the_tasks_of_others_on_the_same_redis_are_left_alone(rig, broker):
     theirs = {key for key in server.keys("*") if not key.startswith(ours.encode())}
     run = rig.sabotaged()
     run.begun()
-    assert server.hlen(f"{ours}unacked") >= 1
     assert {key for key in server.keys("*") if not key.startswith(ours.encode())} == theirs
     run.release()
     rig.assert_finished_once(run.id)
@@ -62,12 +64,26 @@ def test_the_tasks_of_others_on_the_same_redis_are_left_alone(rig, broker):
     server.delete(*theirs)
 
 
+def test_celery_inspect_names_what_is_running(rig):
+    run = rig.sabotaged()
+    run.begun()
+    words = [sys.executable, "-m", "celery", "--app=eegportal.celery", "inspect", "active"]
+    words += ["--json", "--timeout=60", f"--destination={rig.get('/status')['workers'][0]['name']}"]
+    environment = rig.environment | {"DJANGO_SETTINGS_MODULE": "eegportal.settings"}
+    shown = subprocess.run(words, env=environment, capture_output=True, text=True)
+    run.release()
+    assert shown.returncode == 0, shown.stderr
+    [[task]] = json.loads(shown.stdout).values()
+    assert (task["name"], task["args"]) == ("eegportal.run", ["runs.run", run.id])
+    rig.assert_finished_once(run.id)
+
+
 def test_a_run_outlives_a_killed_pool_process(rig):
     run = rig.sabotaged()
     os.kill(run.begun(), signal.SIGKILL)
     run.release()
     rig.assert_finished_once(run.id)
-    assert rig.losses(run.id) == 1
+    assert rig.setbacks(run.id) == (1, 0)
 
 
 def test_a_run_outlives_a_killed_worker(rig):
@@ -75,7 +91,7 @@ def test_a_run_outlives_a_killed_worker(rig):
     os.killpg(os.getpgid(run.begun()), signal.SIGKILL)
     run.release()
     rig.assert_finished_once(run.id)
-    assert len(run.pids()) == 2
+    assert (len(run.pids()), rig.setbacks(run.id)) == (2, (0, 1))
 
 
 def test_a_run_is_accepted_while_redis_is_down(rig, broker):
@@ -95,11 +111,13 @@ def test_redis_may_restart_empty_under_running_and_queued_runs(rig, broker):
     queued = [rig.plain(), rig.plain()]
     assert redis.from_url(broker.url).llen(f"{prefix(broker)}celery") > 0
     broker.stop()
+    time.sleep(1)  # The worker finds it gone.
     broker.start()
     for run in held:
         run.release()
     rig.assert_finished_once(*(run.id for run in held), *queued)
     assert [len(run.pids()) for run in held] == [1, 1]
+    assert "Unrecoverable" not in (rig.home / "logs/worker.log").read_text()
 
 
 def test_a_message_that_is_delivered_again_starts_nothing(rig, broker):
@@ -108,10 +126,7 @@ def test_a_message_that_is_delivered_again_starts_nothing(rig, broker):
     server, ours = redis.from_url(broker.url), prefix(broker)
     for _ in range(3):
         send(broker, TASK, ours, task_id="the-same")
-    wait_for(
-        lambda: not server.llen(f"{ours}celery") and server.hlen(f"{ours}unacked") <= 1,
-        "the deliveries",
-    )
+    wait_for(lambda: not server.llen(f"{ours}celery"), "the deliveries")
     run.release()
     rig.assert_finished_once(run.id)
     assert len(run.pids()) == 1
@@ -181,7 +196,7 @@ def test_cancelling_stops_a_computation_that_never_reports(rig):
 
 def test_a_run_that_always_kills_its_worker_fails_alone(rig):
     run, other = rig.sabotaged("crash"), rig.plain()
-    assert "died or stopped answering 3 times" in rig.finished(run.id)["error"]
+    assert "process died 3 times" in rig.finished(run.id)["error"]
     assert len(run.pids()) == 3
     rig.assert_finished_once(other, rig.plain())
 

@@ -10,7 +10,7 @@ from eegportal.jobs import storage
 
 FORMAT = 1
 MANIFEST = "manifest.json"
-TRANSIENT = {"jobs.worker", "sessions.session"}
+TRANSIENT = {"jobs.turn", "jobs.worker", "runs.part", "sessions.session"}
 FEATURE_CACHE = "features/"
 
 

@@ -16,7 +16,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 
 from analysis.errors import InputError
-from eegportal.jobs import queue
+from eegportal.jobs import queue, turns
 from eegportal.jobs.models import Status
 from eegportal.portal.backups import layout
 from eegportal.portal.backups.contents import Contents, opened
@@ -59,7 +59,7 @@ def restore(source: Path, manifest: Manifest) -> None:
             raise InputError(f"The database refuses the backup's rows: {error}") from error
         undo.callback(call_command, "flush", interactive=False, inhibit_post_migrate=True)
         _migrate()
-        for job in queue.job_models():
+        for job in turns.job_models():
             job._base_manager.filter(status=Status.RUNNING).update(**queue.REQUEUED)
         undo.pop_all()
 

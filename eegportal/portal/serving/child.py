@@ -32,7 +32,6 @@ class Program:
     """A Python module and its arguments. A ``listener`` becomes Gunicorn's ``--bind``."""
 
     arguments: list[str]
-    threads: int = 1
     niceness: int = 0
     listener: socket.socket | None = None
 
@@ -47,7 +46,7 @@ class Program:
             with log.open("ab") as file:
                 os.dup2(file.fileno(), 1)
                 os.dup2(file.fileno(), 2)
-        _limit_threads(self.threads)
+        _use_one_thread()
         if settings.START_METHOD == "fork":
             ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
             # An object store's client must not share its parent's sockets.
@@ -62,16 +61,17 @@ class Program:
         runpy.run_module(sys.argv[0], run_name="__main__")
 
 
-def _limit_threads(count: int) -> None:
+def _use_one_thread() -> None:
+    """Sums are rounded by how threads divide them, and results must not depend on the worker."""
     if any(os.environ.get(name) for name in THREAD_VARIABLES):
         return
-    os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(count)))
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     # Libraries that were loaded before a fork have read the environment already.
-    threadpool_limits(count)
+    threadpool_limits(1)
     if numba := sys.modules.get("numba"):
         with suppress(RuntimeError):  # A plug-in has started Numba's threads.
             numba.config.reload_config()
-            numba.np.ufunc.parallel.NUM_THREADS = count  # `set_num_threads` would start them.
+            numba.np.ufunc.parallel.NUM_THREADS = 1  # `set_num_threads` would start them.
 
 
 def _track_semaphores() -> None:

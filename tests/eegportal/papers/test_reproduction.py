@@ -16,7 +16,7 @@ from analysis.papers.claims import Claim, Kind, Role, score
 from eegportal.accounts.models import User
 from eegportal.datasets import acts
 from eegportal.datasets.create import store
-from eegportal.jobs import queue
+from eegportal.jobs import turns
 from eegportal.jobs.status import current_status
 from eegportal.jobs.worker import perform_next
 from eegportal.methods.catalog import Entry
@@ -61,8 +61,7 @@ def kept_features():
 
 @pytest.fixture
 def dataset(user, bonn, kept_features, monkeypatch):
-    for module in ("papers", "runs"):
-        monkeypatch.setattr(f"eegportal.{module}.models.FeatureCache", lambda _: kept_features)
+    monkeypatch.setattr("eegportal.papers.models.FeatureCache", lambda _: kept_features)
     return store(user, "Any name", bonn)
 
 
@@ -165,7 +164,7 @@ def test_cancelling_keeps_what_has_finished(paper, dataset, user, api):
     with pytest.raises(PermissionDenied, match="member"):
         cancel(User.objects.create_user("colleague"), [paper])
     assert api.post("/papers/cancel").json() == {"cancelled": 4}
-    assert queue.next_job() is None
+    assert turns.next_job() is None
     assert Reproduction(paper).headline.verdict == "Reproduced"
     assert len(reproduce(user, [paper])) == 4
 

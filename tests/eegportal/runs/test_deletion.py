@@ -63,15 +63,15 @@ def test_a_run_takes_all_of_its_own_and_the_last_one_takes_the_features(
 def test_a_worker_whose_run_is_deleted_ends_quietly_and_leaves_no_file(
     api, queue, work, monkeypatch, fails
 ):
-    run, evaluate, before = queue(), models.evaluate, set(storage.walk("predictions"))
+    run, share, before = queue(), models.share, set(storage.walk("predictions"))
 
     def interrupted(*args):
         assert api.send("DELETE", f"/runs/{run.pk}").status_code == 204
         if fails:
             raise MemoryError
-        return evaluate(*args)
+        return share(*args)
 
-    monkeypatch.setattr(models, "evaluate", interrupted)
+    monkeypatch.setattr(models, "share", interrupted)
     work()
     assert (DeletedRun.objects.get().status, Run.objects.count()) == ("running", 0)
     assert set(storage.walk("predictions")) == before
