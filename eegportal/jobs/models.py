@@ -90,7 +90,7 @@ class Job(models.Model):
         return models.Case(single, default=Rank.BATCH)
 
     @property
-    def reference(self) -> tuple[str, int]:
+    def ticket(self) -> tuple[str, int]:
         return self._meta.label_lower, self.pk
 
     @property

@@ -41,7 +41,7 @@ def _send() -> None:
             shown = {"shadow": f"eegportal.{job.task_name}", "argsrepr": str(job)}
             with app.connection_for_write() as connection:
                 connection.ensure_connection(max_retries=0)
-                app.send_task(TASK, job.reference, connection=connection, **shown)
+                app.send_task(TASK, job.ticket, connection=connection, **shown)
     except (OperationalError, OSError, Error) as error:
         logger.warning("No worker could be woken; the job stays queued. %s", error)
 
@@ -60,7 +60,7 @@ def claim_named(worker: str, kind: str, pk: int) -> Job | None:
     If another worker has taken it, that one has sent the next message. Otherwise we do.
     """
     job = next_job()
-    if job is None or job.reference == (kind, pk):
+    if job is None or job.ticket == (kind, pk):
         if job and take(job, worker):
             return job
     elif any(

@@ -49,7 +49,7 @@ def served(person: int) -> None:
 
 
 def places() -> dict[tuple[str, int], int]:
-    """By `Job.reference`, from 1: the order in which the queued jobs begin, if no more come."""
+    """By `Job.ticket`, from 1: the order in which the queued jobs begin, if no more come."""
     rows = _of_all(
         lambda model: (
             _ranked(model)

@@ -37,7 +37,7 @@ class Work(Protocol):
 
 @app.task(name=queue.TASK, bind=True)
 def work(task: Task, *named: Any) -> None:
-    """``named`` is a `Job.reference`. The first release sent none."""
+    """``named`` is a `Job.ticket`. The first release sent none."""
     name = task.request.hostname
     if job := queue.claim_named(name, *named) if named else queue.claim(name):
         queue.wake_worker()

@@ -19,7 +19,7 @@ def any_worker_alive(context: template.Context) -> bool:
 @register.simple_tag(takes_context=True)
 def place_in_queue(context: template.Context, job: object) -> int | None:
     if isinstance(job, Job) and job.status == Status.QUEUED:
-        return _once(context, "places_in_queue", turns.places).get(job.reference)
+        return _once(context, "places_in_queue", turns.places).get(job.ticket)
     return None
 
 

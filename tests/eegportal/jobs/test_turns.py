@@ -56,7 +56,7 @@ def test_people_take_turns_after_the_previews_and_their_places_say_so(people, ne
     b.append(new_run(second, priority=Priority.BATCH))
     c, upload = new_run(third), preview(first)
     expected = [upload, b[0], c, a[0], b[1], a[1], a[2], a[3]]  # The preview was a turn.
-    assert turns.places() == {job.reference: at for at, job in enumerate(expected, start=1)}
+    assert turns.places() == {job.ticket: at for at, job in enumerate(expected, start=1)}
     assert one_by_one() == expected
 
 
@@ -78,9 +78,9 @@ def test_a_message_starts_only_the_job_that_it_names(user, new_run, sent):
     run = new_run(user)
     assert sent == [("eegportal.run", "runs.run", run.pk)]
     upload = preview(user)
-    assert queue.claim_named("one", *run.reference) is None
+    assert queue.claim_named("one", *run.ticket) is None
     assert sent[1:] == [("eegportal.import.preview", "datasets.import", upload.pk)]
-    assert queue.claim_named("one", *upload.reference) == upload
+    assert queue.claim_named("one", *upload.ticket) == upload
 
 
 def test_a_message_for_a_taken_job_ends_there_and_one_for_a_cancelled_job_is_passed_on(
@@ -90,6 +90,6 @@ def test_a_message_for_a_taken_job_ends_there_and_one_for_a_cancelled_job_is_pas
     queue.claim("one")
     cancelled.cancel()
     sent.clear()
-    assert (queue.claim_named("two", *taken.reference), sent) == (None, [])
-    assert queue.claim_named("two", *cancelled.reference) is None
-    assert sent == [("eegportal.run", *waiting.reference)]
+    assert (queue.claim_named("two", *taken.ticket), sent) == (None, [])
+    assert queue.claim_named("two", *cancelled.ticket) is None
+    assert sent == [("eegportal.run", *waiting.ticket)]
