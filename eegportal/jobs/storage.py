@@ -34,24 +34,33 @@ class AtomicFileSystemStorage(FileSystemStorage):
         super().__init__(allow_overwrite=True, **options)
 
     def _save(self, name: str, content: File) -> str:
+        with self.drafting(name) as file:
+            file.writelines(content.chunks(2**20))
+        return name
+
+    @contextmanager
+    def drafting(self, name: str) -> Iterator[IO[bytes]]:
         target = Path(self.path(name))
         target.parent.mkdir(parents=True, exist_ok=True)
         descriptor, draft = tempfile.mkstemp(dir=target.parent, prefix=".draft-", suffix=".part")
         try:
-            with os.fdopen(descriptor, "wb") as file:
-                file.writelines(content.chunks(2**20))
+            with os.fdopen(descriptor, "w+b") as file:
+                yield file
                 file.flush()
                 os.fsync(file.fileno())
             Path(draft).chmod(self.file_permissions_mode or 0o644)
             Path(draft).replace(target)
         finally:
             Path(draft).unlink(missing_ok=True)
-        return name
 
 
 @contextmanager
 def writing(name: str) -> Iterator[IO[bytes]]:
     """A file whose content is stored under ``name`` if the block ends without an error."""
+    if isinstance(default_storage, AtomicFileSystemStorage):
+        with default_storage.drafting(name) as draft:
+            yield draft
+        return
     with tempfile.SpooledTemporaryFile(max_size=2**24) as file:
         yield file
         default_storage.save(name, File(file))
