@@ -129,23 +129,24 @@ def evaluate(
 def over_seeds(
     method: Method,
     board: Board,
-    seeds: int,
+    seeds: range,
     cache: Cache = no_cache,
     progress: Progress = lambda stage, done: None,
 ) -> Iterator[dict[str, Any]]:
-    """The scores, insights and timings of `evaluate` for seeds from 0, without intervals.
+    """The scores, insights and timings of `evaluate` for each seed, without intervals.
 
     The features are loaded once, and are timed as when they were computed.
     """
     board.check(method)
-    candidates = Candidates(method, board.dataset, cache, lambda done: progress(EXTRACTING, 0))
-    for seed in range(seeds):
+    before = seeds.start / seeds.stop
+    candidates = Candidates(method, board.dataset, cache, lambda _: progress(EXTRACTING, before))
+    for seed in seeds:
         folds = board.protocol.split(board.dataset, board.task, seed)
         seeded, outcomes = replace(board, seed=seed, folds=folds), []
         for number in range(len(folds)):
 
             def report(done: float = 0, at: float = seed + number / len(folds)) -> None:
-                progress(f"Seed {int(at) + 1} of {seeds}", at / seeds)
+                progress(f"Seed {int(at) + 1} of {seeds.stop}", at / seeds.stop)
 
             report()
             outcomes.append(_test(seeded, number, candidates, report))

@@ -1,7 +1,7 @@
 """The experiments that test a paper's claims, each repeated over seeds."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from analysis.components import loaded
 from analysis.evaluation.conducting import Progress
 from analysis.evaluation.experiment import Board, code_fingerprint, over_seeds
 from analysis.evaluation.protocols import protocol
-from analysis.methods.extraction import Cache, no_cache
+from analysis.methods.extraction import Cache
 from analysis.methods.method import digest_of
 from analysis.methods.preset import Preset
 from analysis.papers.claims import Claim, Measure, Role
@@ -65,15 +65,16 @@ class Experiment:
         own = loaded.fingerprint(__name__, alone=tuple(sorted(readers)))
         return digest_of([run, own, sorted(self.measures), self.judged])
 
-    def figures(
-        self, board: Board, cache: Cache = no_cache, progress: Progress = lambda stage, done: None
-    ) -> Figures:
-        """Each seed gives what an ordinary run with that seed gives."""
-        figures: Figures = {name: [] for name in self.measures}
-        for report in over_seeds(self.preset.method, board, self.seeds(board), cache, progress):
-            for name, measure in self.measures.items():
-                figures[name].append(measure.figure(report))
-        return figures
+    def by_seed(
+        self, board: Board, cache: Cache, progress: Progress, first: int = 0
+    ) -> Iterator[list[float | None]]:
+        """What an ordinary run with each seed gives, in the order of `measures`."""
+        seeds = range(first, self.seeds(board))
+        for report in over_seeds(self.preset.method, board, seeds, cache, progress):
+            yield [measure.figure(report) for measure in self.measures.values()]
+
+    def joined(self, by_seed: list[list[float | None]]) -> Figures:
+        return dict(zip(self.measures, map(list, zip(*by_seed, strict=True)), strict=True))
 
 
 def experiments(claims: Iterable[Claim]) -> dict[Key, Experiment]:

@@ -16,9 +16,9 @@ from analysis.papers.claims import Claim, Kind, Role, score
 from eegportal.accounts.models import User
 from eegportal.datasets import acts
 from eegportal.datasets.create import store
-from eegportal.jobs import turns
+from eegportal.jobs import queue, turns
 from eegportal.jobs.status import current_status
-from eegportal.jobs.worker import perform_next
+from eegportal.jobs.worker import perform, perform_next
 from eegportal.methods.catalog import Entry
 from eegportal.papers.markdown import document
 from eegportal.papers.models import Replication
@@ -167,6 +167,24 @@ def test_cancelling_keeps_what_has_finished(paper, dataset, user, api):
     assert turns.next_job() is None
     assert Reproduction(paper).headline.verdict == "Reproduced"
     assert len(reproduce(user, [paper])) == 4
+
+
+def test_a_replication_makes_way_between_seeds_and_goes_on_where_it_was(
+    paper, dataset, user, work, settings
+):
+    reproduce(user, [paper])
+    work()
+    undisturbed = list(Replication.objects.order_by("id").values_list("figures", flat=True))
+    Replication.objects.all().delete()
+    settings.SPLIT_SECONDS = 0
+    reproduce(user, [paper])
+    job = queue.claim("test")
+    quick = submit(User.objects.create_user("colleague"), dataset, Entry.of(BEST, "arif"), "A-E")
+    perform(job)
+    assert [len(seeds) for seeds in job.row().get().so_far.values()] == [1]
+    assert turns.next_job() == quick
+    work()
+    assert [each.figures for each in Replication.objects.order_by("id")] == undisturbed
 
 
 def test_replications_go_with_their_dataset(paper, dataset, user):
