@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from analysis.detection.protocols import GROUPED, LOSO, TRANSFER
 from eegportal.datasets.models import Dataset
 from eegportal.leaderboards.boards import Leaderboard, Result, counted, results
-from eegportal.runs.models import Run
+from eegportal.runs.models import Report, Run
 
 Pair = tuple[int, int]
 """The corpus trained on, and the one tested."""
@@ -19,6 +19,8 @@ class Cell:
     result: Result | None
     query: str
     """For the form that would fill it."""
+    always_on: dict[str, float | None]
+    """That detector's scores on the same recordings."""
 
 
 class Transfers:
@@ -52,6 +54,8 @@ class Transfers:
         """A row for each corpus that is trained on."""
         pairs = self.found[method.method_digest]
         scored = results(pairs.values())
+        reports = Report.objects.filter(pk__in=pairs.values())
+        baselines = dict(reports.values_list("pk", "content__baseline"))
 
         def cell(source: Dataset, tested: Dataset) -> Cell:
             result = scored[pairs[key]] if (key := (source.pk, tested.pk)) in pairs else None
@@ -59,6 +63,7 @@ class Transfers:
             protocol = TRANSFER.name if other else result.run.protocol if result else self._own[0]
             board = Leaderboard(tested, self.board.task, protocol, self.board.seed, other)
             preset = {} if method.external else {"method": method.method_slug}
-            return Cell(board, result, urlencode(board.address | preset))
+            always_on = baselines.get(pairs.get(key, 0)) or {}
+            return Cell(board, result, urlencode(board.address | preset), always_on)
 
         return [(each, [cell(each, tested) for tested in self.corpora]) for each in self.corpora]

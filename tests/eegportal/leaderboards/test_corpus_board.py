@@ -186,6 +186,7 @@ def test_corpora_by_corpora_has_the_results_and_offers_the_rest(api, page, score
     assert cells == {(corpus.pk, corpus.pk): 0.75, (other.pk, corpus.pk): 0.25}
     text = page("/overview")
     assert text.count("task offer") == 2
+    assert text.count("always on: 30.0%") == 2
     assert f"protocol=transfer&amp;seed=0&amp;train_on={corpus.pk}&amp;method=same" in text
 
 
