@@ -148,8 +148,14 @@ class Run(Job):
             models.Index(fields=[*BOARD[:3], "method_digest"], name="run_configuration"),
             models.Index(fields=["method_slug", "archived", "starred"], name="run_list"),
             models.Index(fields=["status"], condition=models.Q(archived=False), name="run_status"),
+            # A search, and PostgreSQL's sorting by a score, read this in place of the runs.
             models.Index(
-                fields=["id", "archived", "dataset", "status", "search_text"], name="run_search"
+                fields=[
+                    *("id", "archived", "dataset", "status", "search_text"),
+                    *(METRICS | EVENT_METRICS),
+                    "seconds",
+                ],
+                name="run_search",
             ),
         ]
 
@@ -234,7 +240,7 @@ class Run(Job):
 
     @property
     def place_in_queue(self) -> int | None:
-        return turns.places().get(self.reference) if self.status == Status.QUEUED else None
+        return turns.places().get(self.ticket) if self.status == Status.QUEUED else None
 
     @property
     def time_left(self) -> TimeLeft | None:

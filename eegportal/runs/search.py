@@ -16,7 +16,7 @@ def fold(*texts: str) -> str:
     return " ".join(texts).upper()
 
 
-class SearchTextField(models.TextField):  # type: ignore[type-arg]
+class SearchTextField(models.TextField):
     """Written whenever it is saved. Whoever changes one of `SEARCHED` must save this too."""
 
     def pre_save(self, model_instance: models.Model, add: bool) -> Any:

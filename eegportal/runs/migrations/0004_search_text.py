@@ -34,7 +34,13 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="run",
             index=models.Index(
-                fields=["id", "archived", "dataset", "status", "search_text"], name="run_search"
+                fields=[
+                    *("id", "archived", "dataset", "status", "search_text"),
+                    *("accuracy", "balanced_accuracy", "macro_f1", "kappa", "auc"),
+                    *("event_f1", "event_sensitivity", "event_precision"),
+                    *("false_alarms_per_day", "median_delay", "sample_f1", "seconds"),
+                ],
+                name="run_search",
             ),
         ),
     ]

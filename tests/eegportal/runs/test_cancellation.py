@@ -30,7 +30,8 @@ def test_only_the_callers_active_matches_are_cancelled(api, queue, other):
 
 def test_runs_that_ever_started_are_cleaned_up_after_the_queue_is_emptied(queue, monkeypatch):
     running, requeued, just_taken, just_done, _ = (queue() for _ in range(5))
-    jobs.take(running, "worker"), jobs.take(requeued, "stopped"), jobs.release("stopped")
+    jobs.take(running, "worker"), jobs.take(requeued, "worker")
+    requeued.row().update(status="queued", lease=None)
     admin, cleaned = User.objects.create_user("ada", role=Role.ADMIN), []
     cancellation = Cancellation.of(admin, Run.objects.all())
     jobs.take(just_taken, "worker")

@@ -1,7 +1,9 @@
 import csv
 import io
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -103,3 +105,11 @@ def test_a_search_finds_each_word_in_any_part_and_a_new_name_at_once(
     assert seeds("ictal", dataset=dataset.pk, status="queued") == seeds("ictal", tag="a") == [0]
     acts.rename(user, Run.objects.for_lists().get(pk=named.pk), "Second")
     assert (seeds("première"), seeds("second liang")) == ([], [0])
+
+
+def test_runs_from_before_the_search_text_are_given_one(api, queue):
+    queue(name="Première")
+    Run.objects.update(search_text="")
+    migration = import_module("eegportal.runs.migrations.0004_search_text")
+    migration.fill(apps, connection.schema_editor())
+    assert api.get("/runs", q="première spectrum liang-lda ictal").json()["count"] == 1
