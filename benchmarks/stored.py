@@ -6,6 +6,7 @@ They have no reports, which have a table of their own that no list reads.
 import os
 from itertools import count, islice
 from pathlib import Path
+from typing import Any
 
 import django
 import numpy as np
@@ -59,11 +60,11 @@ def fill(home: Path, runs: int, boards: int, database: str = "") -> None:
     for slug in ORIGINALS:
         submit(owner(), bonn, find(slug))
         perform_next("benchmark")
-    originals = list(Run.objects.all())
+    originals = list(Run.objects.order_by("id"))
 
     tasks = [task_of(plan(bonn, task, None, 0)) for task in TASKS]
     every = ((task, each, seed) for seed in count() for task in tasks for each in PROTOCOLS)
-    places, rows = list(islice(every, boards)), []
+    places, rows = list(islice(every, boards)), list[tuple[Any, ...]]()
     scores = np.random.default_rng(0).uniform(0.5, 0.9, (runs, len(METRICS)))
     for i, values in enumerate(scores.tolist()):
         method, place = divmod(i, boards)
