@@ -59,19 +59,20 @@ def claim_named(worker: str, kind: str, pk: int) -> Job | None:
 
     If another worker has taken it, that one has sent the next message. Otherwise we do.
     """
-    job = next_job()
-    if job is None or job.ticket == (kind, pk):
-        if job and take(job, worker):
-            return job
-    elif any(
-        model._default_manager.filter(pk=pk, lease__isnull=False).exists()
-        for model in job_models()
-        if model._meta.label_lower == kind
-    ):
+    if (job := next_job()) is None:
         return None
-    if job:
-        wake_worker()
+    if job.ticket == (kind, pk):
+        if take(job, worker):
+            return job
+    elif any(_was_taken(model, pk) for model in job_models() if model._meta.label_lower == kind):
+        return None
+    wake_worker()
     return None
+
+
+def _was_taken(model: type[Job], pk: int) -> bool:
+    begun = model._default_manager.filter(pk=pk).exclude(status=Status.CANCELLED)
+    return begun.exclude(pk__in=model.ready().filter(pk=pk)).exists()
 
 
 def take(job: Job, worker: str) -> bool:

@@ -91,5 +91,7 @@ def test_a_message_for_a_taken_job_ends_there_and_one_for_a_cancelled_job_is_pas
     cancelled.cancel()
     sent.clear()
     assert (queue.claim_named("two", *taken.ticket), sent) == (None, [])
+    taken.row().update(status="succeeded", lease=None)
+    assert (queue.claim_named("two", *taken.ticket), sent) == (None, [])
     assert queue.claim_named("two", *cancelled.ticket) is None
     assert sent == [("eegportal.run", *waiting.ticket)]
