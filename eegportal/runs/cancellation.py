@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from django.utils import timezone
+from django.db import transaction
 
 from eegportal.accounts.models import User
 from eegportal.jobs.models import ACTIVE, Status
@@ -29,13 +29,6 @@ class Cancellation:
 
     def perform(self, up_to: int | None = None) -> int:
         """How many were still active. Runs with an id above ``up_to`` are left alone."""
-        ids, cancelled = [pk for pk in self.ids if up_to is None or pk <= up_to], 0
-        # The queue goes first, or each worker that is set free would start on it.
-        for runs in batches(ids):
-            untouched = runs.filter(status=Status.QUEUED, started_at=None)
-            cancelled += untouched.update(
-                status=Status.CANCELLED, stage="", finished_at=timezone.now()
-            )
-        for runs in batches(ids):  # These may have left work to clean up.
-            cancelled += sum(run.cancel() for run in runs.filter(status__in=ACTIVE))
-        return cancelled
+        ids = [pk for pk in self.ids if up_to is None or pk <= up_to]
+        with transaction.atomic():  # Or each worker that is set free would start on the rest.
+            return sum(runs.cancel() for runs in batches(ids))

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from django.conf import settings
 from django.core.files.storage import default_storage
-from django.db import models
+from django.db import models, transaction
 from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
@@ -83,6 +83,16 @@ class RunQuerySet(models.QuerySet["Run"]):
     def finished(self) -> Self:
         """Those with a result on show."""
         return self.filter(status=Status.SUCCEEDED, archived=False)
+
+    @transaction.atomic
+    def cancel(self) -> int:
+        """As `Job.cancel` does for one. Returns how many were active."""
+        ids = list(self.filter(status__in=ACTIVE).ids())
+        count = Run.objects.filter(pk__in=ids, status__in=ACTIVE).update(
+            status=Status.CANCELLED, stage="", lease=None, finished_at=timezone.now()
+        )
+        Part.objects.filter(run__in=ids).delete()
+        return count
 
     def ids(self) -> "models.QuerySet[Run, int]":
         """Paging these, and then fetching only a page's runs, spares sorting whole rows."""

@@ -161,12 +161,8 @@ class Sweep(models.Model):
             tallied([self])
             if not self.can_cancel:
                 return False
-            now = timezone.now()
-            # Running ones lose their lease, which their workers notice within a heartbeat.
-            self._unshared_runs().update(
-                status=Status.CANCELLED, stage="", lease=None, finished_at=now
-            )
-            self.cancelled_at = self.cancelled_at or now
+            self._unshared_runs().cancel()
+            self.cancelled_at = self.cancelled_at or timezone.now()
             self.save(update_fields=["cancelled_at"])
         tallied([self])
         return True

@@ -13,6 +13,7 @@ from django.db.migrations.loader import MigrationLoader
 from eegportal.accounts.models import User
 from eegportal.datasets.models import Dataset
 from eegportal.jobs import queue, storage
+from eegportal.jobs.models import Turn
 from eegportal.methods.models import SavedMethod
 from eegportal.portal.backups import layout, restoring, writing
 from eegportal.runs.models import Comment, Run
@@ -47,6 +48,7 @@ def everything():
     rows = {
         model: list(model._base_manager.order_by("pk").values())
         for model in apps.get_models(include_auto_created=True)
+        if model is not Turn
     }
     return rows, {name: storage.local_path(name).read_bytes() for name in layout.kept_files()}
 

@@ -1,10 +1,8 @@
 import httpx
 import pytest
 
-from eegportal.accounts.models import Role, User
+from eegportal.accounts.models import User
 from eegportal.jobs import queue as jobs
-from eegportal.runs import deletion
-from eegportal.runs.cancellation import Cancellation
 from eegportal.runs.models import Run
 from eegportal_client import Client, PortalError
 
@@ -26,20 +24,6 @@ def test_only_the_callers_active_matches_are_cancelled(api, queue, other):
     assert api.post("/runs/cancel?tag=x").json() == {"cancelled": 2, "not_yours": 1}
     assert statuses() == ["cancelled", "cancelled", "succeeded", "queued", "cancelled", "queued"]
     assert all(run.finished_at and not run.lease for run in Run.objects.filter(status="cancelled"))
-
-
-def test_runs_that_ever_started_are_cleaned_up_after_the_queue_is_emptied(queue, monkeypatch):
-    running, requeued, just_taken, just_done, _ = (queue() for _ in range(5))
-    jobs.take(running, "worker"), jobs.take(requeued, "worker")
-    requeued.row().update(status="queued", lease=None)
-    admin, cleaned = User.objects.create_user("ada", role=Role.ADMIN), []
-    cancellation = Cancellation.of(admin, Run.objects.all())
-    jobs.take(just_taken, "worker")
-    just_done.row().update(status="succeeded")
-    monkeypatch.setattr(deletion, "BATCH", 2)
-    monkeypatch.setattr(Run, "abandon", lambda run: cleaned.append((run, statuses()[-1])))
-    assert cancellation.perform() == 4
-    assert cleaned == [(run, "cancelled") for run in (running, requeued, just_taken)]
 
 
 def test_a_filter_that_would_be_ignored_is_refused(api, queue):

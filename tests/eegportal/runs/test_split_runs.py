@@ -101,9 +101,12 @@ def test_parts_in_any_order_give_what_one_process_gives(
     assert_equal(outcome(split), outcome(whole))
 
 
-def test_a_cancelled_runs_folds_serve_the_next_attempt(new_run, work, tested):
+@pytest.mark.parametrize(
+    "cancel", [Run.cancel, lambda run: run.row().cancel()], ids=["one", "many"]
+)
+def test_a_cancelled_runs_folds_serve_the_next_attempt(new_run, work, tested, cancel):
     until_folds_done(run := new_run(), 4)
-    run.cancel()
+    assert cancel(run)
     assert not perform_next("test")
     assert len(shelved(run)) >= 4
     again = new_run()
