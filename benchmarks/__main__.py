@@ -8,7 +8,7 @@ from benchmarks.harness import measure
 NAMES = (
     *("kernels", "tracker", "pages", "budgets", "scaling", "scanning", "imports", "audit"),
     *("extractors", "significance", "reproduction"),
-    *("reading", "recordings"),
+    *("reading", "recordings", "sharing"),
 )
 ON_REQUEST = ("chbmit",)
 
