@@ -19,7 +19,7 @@ def memory_bytes(process: Path = PROCESS) -> int:
 
 
 def cores(process: Path = PROCESS) -> int:
-    from joblib import cpu_count  # type: ignore[import-untyped]  # Too slow for the settings.
+    from joblib import cpu_count
 
     # Joblib knows of affinity, which covers cpusets, but reads the quota of the top group only.
     counts = [cpu_count()]

@@ -1,5 +1,4 @@
 import time
-from typing import Self
 
 from django.conf import settings
 from django.db import models
@@ -42,7 +41,7 @@ class Replication(Job):
         return Key(self.method_digest, self.task, self.protocol)
 
     @classmethod
-    def ready(cls) -> "models.QuerySet[Self]":
+    def ready(cls) -> "models.QuerySet[Replication]":
         """Also those that have made way between two seeds."""
         return cls._default_manager.filter(status__in=ACTIVE, lease=None)
 
