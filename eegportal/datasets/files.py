@@ -1,7 +1,7 @@
 """A dataset's arrays in the storage."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import lru_cache, partial
 
 import numpy as np
@@ -13,6 +13,7 @@ from analysis.data.dataset import Dataset
 from analysis.readers.corpus import ParsedCorpus
 from analysis.readers.parsed import Progress
 from eegportal.jobs import storage
+from eegportal.jobs.faults import is_outage
 
 NAMES = ("signals.npy", "segments.npz", "audit.npz")
 COLUMNS = ("labels", "names", "subjects", "recordings")
@@ -20,10 +21,13 @@ COLUMNS = ("labels", "names", "subjects", "recordings")
 
 @contextmanager
 def removed_on_error(folder: str) -> Iterator[None]:
-    with ExitStack() as undo:
-        undo.callback(storage.delete_folder, folder)
+    """After an outage a row may refer to it, so it is left for the tidying to judge."""
+    try:
         yield
-        undo.pop_all()
+    except BaseException as error:
+        if not is_outage(error):
+            storage.delete_folder(folder)
+        raise
 
 
 def save(folder: str, data: Dataset) -> None:

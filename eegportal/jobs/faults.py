@@ -7,6 +7,7 @@ from pathlib import Path
 from botocore import exceptions as boto  # type: ignore[import-untyped]
 from django import db
 from django.conf import settings
+from pydantic import ValidationError
 
 from eegportal.jobs import bucket
 
@@ -86,7 +87,7 @@ BY_SQLITE_CODE = {
     **dict.fromkeys((10, 11, 14, 26), DATABASE_UNREADABLE),  # IOERR, CORRUPT, CANTOPEN, NOTADB
 }
 BY_SQLSTATE = {"53100": DATABASE_FULL, "25006": DATABASE_READ_ONLY}
-LOST_CONNECTION = ("08", "28", "3D", "53300", "57P")
+LOST_CONNECTION = ("08", "25P03", "28", "3D", "53300", "57P")
 BY_S3_CODE = {
     "NoSuchBucket": NO_BUCKET,
     "QuotaExceeded": STORE_FULL,  # Ceph, which sends it with 403.
@@ -95,6 +96,7 @@ BY_S3_CODE = {
     **dict.fromkeys(("ExpiredToken", "InvalidToken"), STORE_REFUSES),
 }
 BY_S3_STATUS = {401: STORE_REFUSES, 403: STORE_REFUSES, 507: STORE_FULL}
+UNREAD_FIELD = "get_attribute_error"
 STORE_ERRORS = (boto.BotoCoreError, boto.ClientError)
 
 
@@ -104,6 +106,8 @@ def fault_of(error: BaseException | None) -> Fault | None:
         return None
     if isinstance(error, db.Error):
         return _of_database(error)
+    if isinstance(error, ValidationError):
+        return _of_answer(error)
     if isinstance(error, STORE_ERRORS):
         return _of_store(error)
     if isinstance(error, FileNotFoundError):
@@ -114,6 +118,12 @@ def fault_of(error: BaseException | None) -> Fault | None:
     return fault_of(error.__cause__ or getattr(error, "last_exception", None))
 
 
+def is_outage(error: BaseException) -> bool:
+    """Whether the database broke off. A commit may then have gone through all the same."""
+    broke = isinstance(error, db.OperationalError | db.InterfaceError)
+    return broke or fault_of(error) is DATABASE_DOWN
+
+
 def _of_database(error: db.Error) -> Fault | None:
     if code := getattr(error.__cause__, "sqlite_errorcode", None):
         return BY_SQLITE_CODE.get(code & 0xFF)
@@ -121,6 +131,13 @@ def _of_database(error: db.Error) -> Fault | None:
         return DATABASE_DOWN if state.startswith(LOST_CONNECTION) else BY_SQLSTATE.get(state)
     # No server has answered, so there is no code.
     return DATABASE_DOWN if isinstance(error, db.OperationalError | db.InterfaceError) else None
+
+
+def _of_answer(error: ValidationError) -> Fault | None:
+    """Of what is raised while an answer's fields are read, Pydantic keeps only the words."""
+    words = (each["ctx"]["error"] for each in error.errors() if each["type"] == UNREAD_FIELD)
+    broke = any(each.startswith(("OperationalError:", "InterfaceError:")) for each in words)
+    return DATABASE_DOWN if broke and db.connection.vendor == "postgresql" else None
 
 
 def _of_store(error: Exception) -> Fault | None:

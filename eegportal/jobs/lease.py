@@ -3,7 +3,8 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, Self
 
 import psutil
@@ -23,6 +24,19 @@ class LeaseLost(Exception):
     """The job was cancelled, or given to another worker."""
 
 
+@contextmanager
+def brief_transaction() -> Iterator[None]:
+    """PostgreSQL ends it if we stall, or all who recover jobs would wait for our locks."""
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute(
+                    "SELECT set_config('idle_in_transaction_session_timeout', %s, true)",
+                    [f"{settings.LEASE_SECONDS * 1000:.0f}"],
+                )
+        yield
+
+
 class Lease:
     """While entered, a thread renews the lease and publishes the job's progress.
 
@@ -40,7 +54,7 @@ class Lease:
         """Called from the thread, which has a connection of its own to the database."""
         self._state: dict[str, Any] = {"stage": job.stage, "progress": job.progress}
         self._publishing = threading.Lock()
-        self._lost = False
+        self._lost = self._was_cut_off = False
         self._started = time.monotonic()
         self._left = threading.Event()
         self._heart = threading.Thread(target=self._beat, name="lease", daemon=True)
@@ -56,6 +70,9 @@ class Lease:
     def report(self, stage: str, done: float) -> None:
         if self._lost:
             raise LeaseLost
+        if self._was_cut_off and not connection.in_atomic_block:
+            self._was_cut_off = False
+            connection.close()  # The work's own is dead too. Its next query reconnects.
         self.publish(stage=stage, progress=done)
 
     def publish(self, **fields: Any) -> None:
@@ -78,7 +95,7 @@ class Lease:
 
     def _end(self, rows: Iterable[Model], fields: dict[str, Any]) -> None:
         self._await_database()
-        with transaction.atomic():
+        with brief_transaction():
             if not self._update(**fields):
                 raise LeaseLost
             for row in rows:
@@ -124,6 +141,7 @@ class Lease:
             except Error as error:
                 logger.warning("The lease on %s could not be renewed: %s", self._job, error)
                 connection.close()
+                self._was_cut_off = True
         connection.close()
         if not self._left.wait(GRACE_SECONDS):
             self._on_stuck()

@@ -103,7 +103,9 @@ def take(job: Job, worker: str) -> bool:
 def release(worker: str) -> None:
     """Queue again the jobs of a worker that was stopped on purpose. That counts for nothing."""
     for model in job_models():
-        model._default_manager.filter(status=Status.RUNNING, worker=worker).update(**REQUEUED)
+        held = model._default_manager.filter(status=Status.RUNNING, worker=worker)
+        for pk in held.values_list("pk", flat=True):  # Singly, so as to deadlock with nobody.
+            held.filter(pk=pk).update(**REQUEUED)
 
 
 def recover_from(worker: str, has_ended: Callable[[int], bool], own_fault: bool) -> None:

@@ -1,18 +1,20 @@
 """What a Celery worker does when it is woken."""
 
 import logging
+import multiprocessing
 import os
+import tempfile
 from collections.abc import Callable
 from typing import Any, Protocol, cast
 
 from celery import Task
 from celery.signals import celeryd_init
-from django.db import Error, InterfaceError, OperationalError, connection
+from django.db import Error, connection
 
 from analysis.errors import InputError
 from eegportal.celery import app
 from eegportal.jobs import database, queue
-from eegportal.jobs.faults import fault_of
+from eegportal.jobs.faults import fault_of, is_outage
 from eegportal.jobs.lease import Lease, LeaseLost
 from eegportal.jobs.models import Job
 
@@ -28,6 +30,12 @@ def identify_database(**_: object) -> None:
         raise SystemExit(f"The database cannot be used: {error}") from error
     finally:
         connection.close()  # The pool is about to be forked.
+
+
+@celeryd_init.connect
+def make_no_folder(**_: object) -> None:
+    """The pool unlinks its files at once, but would leave a folder for them when it is killed."""
+    multiprocessing.current_process()._config["tempdir"] = tempfile.gettempdir()  # type: ignore[attr-defined]
 
 
 class Work(Protocol):
@@ -59,9 +67,10 @@ def perform(job: Job, on_stuck: Callable[[], None] = lambda: None) -> None:
             cast(Work, job).perform(lease)
         except LeaseLost:
             logger.info("%s was cancelled or given to another worker.", job)
-        except (InterfaceError, OperationalError):
-            logger.exception("The database failed during %s, which will be tried again.", job)
         except Exception as error:
+            if is_outage(error):
+                logger.exception("The database failed during %s, which will be tried again.", job)
+                return
             if not isinstance(error, InputError):
                 logger.exception("%s failed.", job)
             lease.fail(_explain(error))

@@ -7,13 +7,12 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
-from django.db import transaction
 from django.db.models import Sum
 from django.utils import timezone
 
 from analysis.evaluation.conducting import Backlog, conduct
 from analysis.evaluation.parts import R, Work
-from eegportal.jobs.lease import Lease
+from eegportal.jobs.lease import Lease, brief_transaction
 from eegportal.jobs.models import Status, Worker
 from eegportal.jobs.queue import wake_worker
 from eegportal.runs import outlook
@@ -54,10 +53,11 @@ class _Sharer:
         lease.on_beat = self._on_beat
 
     def report(self, stage: str, done: float) -> None:
-        if time.monotonic() >= self._long_from:
+        if is_long := time.monotonic() >= self._long_from:
             self._work.save()
-            self._consider()
         self._lease.report(stage, max(done, self._run.progress))
+        if is_long:
+            self._consider()
 
     @contextmanager
     def helping(self, backlog: Backlog) -> Iterator[None]:
@@ -93,7 +93,7 @@ class _Sharer:
             each = min(max(seconds / workers / PARTS_A_WORKER, least / 2), 2 * least)
             self._handed_out = True  # Should storing them fail, the run is simply taken up again.
             parts = [self._part(backlog, numbers) for numbers in _batches(backlog, each)]
-            with transaction.atomic():
+            with brief_transaction():
                 if self._lease.renew():
                     Part.objects.bulk_create(parts)
                     wake_worker()

@@ -1,9 +1,12 @@
+from unittest.mock import Mock, PropertyMock
+
 import dj_database_url
 import pytest
-from django.db import OperationalError
+from django.db import Error, OperationalError, transaction
 from django.db.utils import ConnectionHandler
 
-from eegportal.jobs import database
+from eegportal.datasets.models import Dataset
+from eegportal.jobs import database, faults, lease
 from tests import services
 
 
@@ -84,3 +87,44 @@ def test_a_user_without_privileges_gets_the_same_identity_as_any_other(use, anot
     superusers = database.identity()
     use(url.replace("//portal@", f"//{name}:word@"))
     assert database.identity() == superusers
+
+
+def test_a_stalled_worker_loses_its_locks_and_does_not_fail_its_job(
+    use, another, settings, monkeypatch
+):
+    settings.LEASE_SECONDS, url = 0.5, another.new_database()
+    stalled, recovering = use(url), use(url)
+    monkeypatch.setattr(lease, "connection", stalled)
+    monkeypatch.setattr(transaction, "get_connection", lambda using=None: stalled)
+
+    def stall():
+        with lease.brief_transaction():
+            stalled.cursor().execute("SELECT pg_advisory_xact_lock(1)")
+            recovering.cursor().execute("SET lock_timeout = '20s'; SELECT pg_advisory_lock(1)")
+
+    with pytest.raises(Error) as raised:
+        stall()
+    assert faults.fault_of(raised.value) is faults.DATABASE_DOWN
+    assert faults.is_outage(raised.value)
+
+
+def test_work_reconnects_once_the_leases_thread_has_met_an_outage(
+    use, another, settings, monkeypatch
+):
+    settings.HEARTBEAT_SECONDS, works = 0.01, use(another.new_database())
+    with pytest.raises(OperationalError):
+        works.cursor().execute("SELECT pg_terminate_backend(pg_backend_pid())")
+    job = Mock(**{"row.side_effect": OperationalError})
+    with lease.Lease(job) as held:
+        services.wait_for(lambda: job.row.call_count > 1, "two beats")
+    monkeypatch.setattr(lease, "connection", works)
+    held.report("Fold 2 of 10", 0.1)
+    assert works.cursor().execute("SELECT 1").fetchone() == (1,)
+
+
+@pytest.mark.parametrize(("raised", "status"), [(OperationalError, 503), (KeyError, 500)])
+def test_an_outage_while_an_answer_is_written_is_named(api, dataset, monkeypatch, raised, status):
+    monkeypatch.setattr(faults.db, "connection", Mock(vendor="postgresql"))
+    monkeypatch.setattr(Dataset, "classes", PropertyMock(side_effect=raised("closed")))
+    api.client.raise_request_exception = False
+    assert api.get(f"/datasets/{dataset.pk}").status_code == status
