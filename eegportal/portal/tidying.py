@@ -25,7 +25,7 @@ from eegportal.datasets.models import Dataset, Import, KnownKey
 from eegportal.jobs import storage
 from eegportal.jobs.models import ACTIVE, Status
 from eegportal.jobs.storage import Stored
-from eegportal.runs.models import DeletedRun, Run
+from eegportal.runs.models import EQUAL, DeletedRun, Run
 from eegportal.scans.models import Scan
 
 logger = logging.getLogger(__name__)
@@ -42,6 +42,7 @@ _LAST_OF_A_DATASET = re.compile(
 )
 _OF_A_RUN = re.compile(rf"predictions/(\d+)-{_UUID}\.npz")
 _FEATURES = re.compile(rf"features/{_UUID}/(?:\w+/)?[\w-]+\.npz")
+_SHELF = re.compile(rf"features/{_UUID}/([0-9a-f]+)_\w+/")
 _FLAT_FEATURES = re.compile(r"features/[0-9a-f]{64}\.npz")
 """Where the first release kept them. Nothing reads them."""
 
@@ -59,6 +60,8 @@ class References:
     """The datasets' and features' folders that this database has made, needed or not."""
     in_use: set[str]
     """The features' folders of datasets on which a run is under way."""
+    shelves: set[str]
+    """The names of those that a run may still use. A stalled worker can write to any other."""
     last_run: int
     settled: float
     """What has changed since this time may belong to work in flight."""
@@ -83,7 +86,8 @@ class References:
         under_way = Run.objects.filter(status=Status.RUNNING)
         used = under_way.values_list("dataset__key", "train_on__key")
         in_use = {f"features/{key}" for keys in used for key in keys if key}
-        return cls(needed, known, in_use, max(last), settled)
+        shelves = {run.shelf_name for run in Run.with_shelves().only(*EQUAL)}
+        return cls(needed, known, in_use, shelves, max(last), settled)
 
 
 def tidy() -> None:
@@ -120,16 +124,23 @@ def sweep(references: References) -> None:
         if owned or folder in references.known:
             storage.delete_folder(folder)
             del folders[folder]
-    for name, _, changed in files:
-        stray = owned and _RESULT.fullmatch(name) and name not in references.needed
-        if changed < references.settled and (
-            stray or _is_draft(name) or _FLAT_FEATURES.fullmatch(name)
-        ):
-            default_storage.delete(name)
-    features = [
-        file for held in folders.values() for file in held if _FEATURES.fullmatch(file.name)
-    ]
-    _limit(features, tuple(references.in_use))
+    left_over = {
+        name
+        for name, _, changed in files
+        if changed < references.settled and _is_left_over(name, references, owned)
+    }
+    for name in left_over:
+        _delete(name)
+    kept = (file for held in folders.values() for file in held if file.name not in left_over)
+    _limit([file for file in kept if _FEATURES.fullmatch(file.name)], tuple(references.in_use))
+
+
+def _is_left_over(name: str, references: References, owned: bool) -> bool:
+    if _is_draft(name) or _FLAT_FEATURES.fullmatch(name):
+        return True
+    if shelf := _SHELF.match(name):
+        return owned and shelf[1] not in references.shelves
+    return owned and bool(_RESULT.fullmatch(name)) and name not in references.needed
 
 
 def _owns(files: list[Stored], references: References) -> bool:
@@ -164,8 +175,16 @@ def _limit(features: list[Stored], spared: tuple[str, ...]) -> None:
         if excess <= 0:
             return
         if not file.name.startswith(spared):
-            default_storage.delete(file.name)
+            _delete(file.name)
             excess -= file.size
+
+
+def _delete(name: str) -> None:
+    """A shelf's folder goes with its last file."""
+    default_storage.delete(name)
+    if _SHELF.match(name):
+        with suppress(OSError):
+            default_storage.delete(name.rpartition("/")[0])
 
 
 def _sweep_host(references: References) -> None:

@@ -8,6 +8,7 @@ from uuid import UUID
 from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db import models, transaction
+from django.db.models.functions import Coalesce
 from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
@@ -47,6 +48,7 @@ LISTED = (
     *("created_at", "started_at", "finished_at"),
 )
 BOARD = ("dataset", "protocol", "seed", "task")
+EQUAL = ("dataset_id", "train_on_id", "task", "protocol", "seed", "method_digest")
 CODE = "stored_report__content__code"
 """The lookup of a run's code fingerprint. It is null for a run that recorded none."""
 
@@ -268,8 +270,26 @@ class Run(Job):
         else:
             board = Board.plan(self.dataset.load(), self.task, self.protocol, self.seed)
             experiment = SegmentExperiment(method, board, cache)
-        same = [self.train_on_id, self.task, self.protocol, self.seed, method.digest]
-        return Work(experiment, Shelf(cache, digest_of([*same, experiment.code])))
+        key = f"{self.shelf_name}_{digest_of([method.digest, experiment.code])}"
+        return Work(experiment, Shelf(cache, key))
+
+    @property
+    def shelf_name(self) -> str:
+        """How its shelf's key begins, whatever the code."""
+        return digest_of(list(attrgetter(*EQUAL)(self)))
+
+    @classmethod
+    def with_shelves(cls) -> "models.QuerySet[Run]":
+        """Those under way, and those that stopped short and that no equal run has since ended."""
+        same = {name: models.OuterRef(name) for name in EQUAL if name != "train_on_id"}
+        runs = cls.objects.alias(trained=Coalesce("train_on_id", "dataset_id"))
+        finished = runs.filter(
+            status=Status.SUCCEEDED,
+            finished_at__gt=models.OuterRef("finished_at"),
+            trained=Coalesce(models.OuterRef("train_on_id"), models.OuterRef("dataset_id")),
+            **same,
+        )
+        return cls.objects.exclude(status=Status.SUCCEEDED).exclude(models.Exists(finished))
 
     def conclude(self) -> None:
         self.parts.all().delete()
@@ -284,13 +304,13 @@ class Run(Job):
         name = self.attempt_file(self.pk, self.lease)
         with storage.writing(name) as file:
             record.save(file)
-        cast(Shelf, work.shelf).clear()
         try:
             report = Report(run=self, content=result.report)
             lease.succeed(report, predictions_file=name, **result_fields(result))
         except LeaseLost:
             default_storage.delete(name)
             raise
+        cast(Shelf, work.shelf).clear()
 
 
 class Report(models.Model):

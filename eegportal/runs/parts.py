@@ -4,15 +4,15 @@ import time
 from functools import partial
 from typing import TYPE_CHECKING, Self, cast
 
-from django.db import models
+from django.db import models, transaction
 from django.db.models.expressions import Combinable
+from django.db.models.functions import Coalesce
 
 from analysis.evaluation.parts import Stage
-from eegportal.jobs.lease import Lease, LeaseLost
+from eegportal.jobs.lease import Lease
 from eegportal.jobs.models import ACTIVE, Job, Priority, Rank, Status
 from eegportal.jobs.queue import wake_worker
 from eegportal.runs import outlook
-from eegportal.runs.shelf import Shelf
 
 if TYPE_CHECKING:
     from eegportal.runs.models import Run
@@ -67,19 +67,21 @@ class Part(Job):
             lease.report(work.title(stage, self.numbers[i]), (i + done) / len(self.numbers))
 
         with self.run.work() as work:
-            try:
-                missing = work.missing(stage, self.numbers)
-                for i, number in enumerate(self.numbers):
-                    if number in missing:
-                        work.do(stage, number, partial(report, i))
-                        work.save()
-                lease.succeed(seconds=time.perf_counter() - started)
-            except LeaseLost:
-                if self.run.row().filter(status=Status.SUCCEEDED).exists():
-                    cast(Shelf, work.shelf).clear()  # What we left there came too late.
-                raise
+            missing = work.missing(stage, self.numbers)
+            for i, number in enumerate(self.numbers):
+                if number in missing:
+                    work.do(stage, number, partial(report, i))
+                    work.save()
+            lease.succeed(seconds=time.perf_counter() - started)
         self._tell_of_run()
         wake_worker()  # The run itself may be next.
+
+    @transaction.atomic
+    def give_up(self, status: Status, error: str, condition: models.Q) -> bool:
+        """The run is locked first, as it is by all others who end it and delete its parts."""
+        runs = self._meta.apps.get_model("runs.Run")._default_manager
+        runs.select_for_update().filter(pk=self.run_id).exists()
+        return super().give_up(status, error, condition)
 
     def abandon(self) -> None:
         self.run.give_up(Status(self.status), self.error, models.Q(status__in=ACTIVE))
@@ -90,4 +92,5 @@ class Part(Job):
         if not parts.filter(status=Status.RUNNING, pk__lt=self.pk).exists():
             unheld = self.run.row().filter(status__in=ACTIVE, lease=None)
             if fields := outlook.of_parts(parts, self.phase):
-                unheld.update(status=Status.RUNNING, **fields)
+                began = Coalesce("started_at", models.Value(self.started_at))
+                unheld.update(status=Status.RUNNING, started_at=began, **fields)

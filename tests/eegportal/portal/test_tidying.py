@@ -9,20 +9,23 @@ import numpy as np
 import pytest
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
+from django.db import OperationalError
 
 from analysis.methods.extraction import Extraction
 from eegportal.datasets import acts, create
 from eegportal.datasets.choices import Choices
-from eegportal.datasets.models import Dataset, KnownKey
+from eegportal.datasets.models import Dataset, Import, KnownKey
 from eegportal.jobs import queue, storage
 from eegportal.methods import catalog
 from eegportal.portal import tidying
 from eegportal.runs import acts as run_acts
 from eegportal.runs.feature_cache import FeatureCache
 from eegportal.runs.models import Run
+from eegportal.runs.submit import submit
 from tests.deployment.conftest import s3  # noqa: F401
 from tests.eegportal.accounts.noise import noise
 from tests.eegportal.scans.recordings import noise_upload
+from tests.support import class_zip
 
 KINDS = ("datasets", "features", "predictions", "scans", "uploads")
 
@@ -174,3 +177,35 @@ def test_a_sweep_removes_the_temporary_copies_of_killed_workers(db, tmp_path, mo
     os.utime(left, (0, 0))
     tidying.sweep(tidying.References.now())
     assert not left.exists()
+
+
+def test_a_shelf_stays_only_while_a_run_may_use_it(run, user, small, work):
+    def shelve(run):
+        with run.work() as held:
+            return plant(f"{small.features_folder}/{held.shelf.key}/folds-0.npz")
+
+    entry, before = catalog.find(run.method_slug), stored()
+    waiting, cancelled, repeated = (submit(user, small, entry, seed=seed) for seed in (1, 2, 3))
+    waiting.row().update(status="running")
+    cancelled.cancel()
+    repeated.cancel()
+    again = submit(user, small, entry, seed=3)
+    work()
+    kept = before | shelve(waiting) | shelve(cancelled) | {again.row().get().predictions_file}
+    late = shelve(run) | shelve(repeated)  # As by workers that had stalled.
+    sweep_much_later()
+    assert stored() == kept
+    assert not any(default_storage.exists(name.rpartition("/")[0]) for name in late)
+
+
+def test_an_import_whose_commit_goes_unanswered_keeps_its_files(user, work, monkeypatch):
+    def unanswered(job, *arguments, publish=Import._publish):
+        publish(job, *arguments)
+        raise OperationalError
+
+    monkeypatch.setattr(Import, "_publish", unanswered)
+    dataset = create.upload(user, [class_zip()], Choices.of({"sampling_rate": 200}, {}))
+    work()
+    sweep_much_later()
+    dataset.refresh_from_db()
+    assert (dataset.status, stored()) == ("ready", set(dataset.file_names))

@@ -1,10 +1,14 @@
 """Runs that are shared out in parts. Real workers do the same in tests/faults."""
 
+import re
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import timedelta
+from unittest.mock import Mock
 
 import pytest
+from django.db import OperationalError, connection
+from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from numpy.testing import assert_equal
 
@@ -16,8 +20,10 @@ from analysis.methods import extraction
 from analysis.methods.method import Method
 from eegportal.accounts.models import User
 from eegportal.jobs import queue, storage
+from eegportal.jobs.lease import Lease
 from eegportal.jobs.worker import perform, perform_next
 from eegportal.methods import catalog
+from eegportal.portal import tidying
 from eegportal.runs import outlook
 from eegportal.runs.models import Run
 from eegportal.runs.parts import Part
@@ -144,13 +150,56 @@ def test_a_part_that_fails_ends_its_run_with_the_cause(new_run, work, monkeypatc
     assert run.row().values_list("status", "error").get() == ("failed", "Too few rows.")
 
 
-def test_a_part_that_wakes_after_its_run_has_ended_leaves_nothing(new_run, work):
+@pytest.fixture
+def _own_storage(settings, tmp_path):
+    place = settings.STORAGES["default"] | {"OPTIONS": {"location": tmp_path / "files"}}
+    settings.STORAGES = settings.STORAGES | {"default": place}
+
+
+@pytest.mark.usefixtures("_own_storage")
+def test_what_a_part_leaves_after_its_run_has_ended_is_tidied(new_run, work):
     until_folds_done(run := new_run(), 2)
     stalled = queue.claim("stalled")
     queue.release("stalled")
     work()
     perform(stalled)
+    assert shelved(run)
+    tidying.sweep(replace(tidying.References.now(), settled=float("inf")))
     outcome(run)
+
+
+def cut_off_at(owner, name, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(owner, name, Mock(side_effect=OperationalError))
+        assert perform_next("cut off")
+    queue.release("cut off")
+
+
+def test_a_run_that_loses_the_database_at_its_end_keeps_its_folds(
+    new_run, work, tested, monkeypatch
+):
+    until_folds_done(run := new_run(), 10)
+    cut_off_at(Run, "conclude", monkeypatch)
+    work()
+    outcome(run)
+    assert tested == dict.fromkeys(range(10), 1)
+
+
+def test_a_run_that_only_its_parts_keep_going_has_a_start(new_run, monkeypatch):
+    run = new_run()
+    cut_off_at(Lease, "let_go", monkeypatch)
+    part = queue.claim("test")
+    assert isinstance(part, Part)
+    perform(part)
+    assert run.row().values_list("status", "started_at").get() == ("running", part.started_at)
+
+
+def test_a_failing_part_locks_its_run_before_itself_as_cancelling_does(new_run):
+    until_folds_done(new_run(), 2)
+    part = queue.claim("test")
+    with CaptureQueriesContext(connection) as queries:
+        Lease(part).fail("Too few rows.")
+    assert re.search(r'"runs_(run|part)"', str(list(queries)))[1] == "run"
 
 
 def test_a_short_run_waits_for_no_more_than_the_part_in_hand(new_run, user):
