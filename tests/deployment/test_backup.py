@@ -11,6 +11,7 @@ from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 
 from eegportal.accounts.models import User
+from eegportal.datasets import create
 from eegportal.datasets.models import Dataset
 from eegportal.jobs import queue, storage
 from eegportal.jobs.models import Turn
@@ -18,6 +19,7 @@ from eegportal.methods.models import SavedMethod
 from eegportal.portal.backups import layout, restoring, writing
 from eegportal.runs.models import Comment, Run
 from eegportal.scans.models import Scan
+from tests.eegportal.accounts.noise import noise
 from tests.live import Portal
 from tests.support import class_zip
 
@@ -130,14 +132,27 @@ def test_an_older_backup_is_migrated_and_its_running_job_queued(api, dataset, tm
 
 
 def test_a_deletion_after_the_snapshot_leaves_no_row_without_files(dataset, tmp_path, monkeypatch):
-    def delete_and_list(listing=layout.kept_files):
+    def delete_and_copy(*arguments, copy=writing._write_files):
         Dataset.objects.all().delete()
         storage.delete_folder(dataset.folder)
-        return listing()
+        return copy(*arguments)
 
-    monkeypatch.setattr(layout, "kept_files", delete_and_list)
+    monkeypatch.setattr(writing, "_write_files", delete_and_copy)
     call_command("backup", tmp_path / "backup.zip")
     assert contents(tmp_path / "backup.zip")["tables/datasets.dataset.jsonl"] == []
+
+
+def test_a_backup_holds_the_work_up_to_its_snapshot_and_no_later(user, tmp_path, monkeypatch):
+    def between_imports(archive, write=writing._write_tables):
+        needed.extend(create.store(user, "Before", noise("class", "before")).file_names)
+        manifest = write(archive)
+        create.store(user, "After", noise("another", "after"))
+        return manifest
+
+    needed = []
+    monkeypatch.setattr(writing, "_write_tables", between_imports)
+    call_command("backup", tmp_path / "backup.zip")
+    assert restoring.verify(tmp_path / "backup.zip").manifest.files == sorted(needed)
 
 
 def refused(*words, match):

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import version
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.core.files.storage import FileSystemStorage, default_storage
@@ -38,11 +38,12 @@ def back_up(target: Path, replace: bool = False) -> tuple[Contents, Path]:
     for _ in range(ATTEMPTS):
         with Draft(target, mode=0o600) as draft:
             with ZipFile(draft.file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+                earlier = layout.kept_files()
                 manifest = _write_tables(archive)
                 rows = Contents.of(archive, manifest)
                 objection = partial(replacing.objection, new=rows, replace=replace)
                 check_target(target, objection)
-                contents = _write_files(archive, manifest)
+                contents = _write_files(archive, manifest, {*earlier, *rows.missing})
             # What two snapshots both miss was not deleted in between.
             if missed.issuperset(contents.missing):
                 place = _place_for(contents, target)
@@ -96,8 +97,12 @@ def _write_tables(archive: ZipFile) -> Manifest:
     )
 
 
-def _write_files(archive: ZipFile, manifest: Manifest) -> Contents:
-    manifest.files = [name for name in layout.kept_files() if _copy(archive, name)]
+def _write_files(archive: ZipFile, manifest: Manifest, wanted: set[str]) -> Contents:
+    """Only the ``wanted`` files and folders: once restored, later work would look like another
+    portal's, which stops the tidying. Uploads go first, as each lasts only until it is imported."""
+    names = sorted(layout.kept_files(), key=lambda name: not name.startswith("uploads/"))
+    names = [name for name in names if wanted & {name, *map(str, PurePosixPath(name).parents)}]
+    manifest.files = sorted(name for name in names if _copy(archive, name))
     contents = Contents.of(archive, manifest)
     manifest.missing = contents.missing
     archive.writestr(layout.MANIFEST, manifest.model_dump_json(indent=1))
