@@ -31,7 +31,7 @@ if (platform.system(), platform.machine()) == ("Darwin", "x86_64"):
              "On Apple silicon, name an arm64 Python: make run PYTHON=/path/to/python3")
 endef
 
-.PHONY: run install test lint bench requirements wheels
+.PHONY: run install test lint bench soak requirements wheels
 
 run: .venv/.runnable
 	@exec $(BIN)/eegportal up $(ARGS)
@@ -57,6 +57,11 @@ $(BIN)/pip:
 
 test: install
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup $(ARGS)
+
+FAULTS := 300
+SEED := 0
+soak: install
+	$(BIN)/python -m tests.faults.soak $(FAULTS) $(SEED)
 
 lint: install
 	$(BIN)/ruff check .

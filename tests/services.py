@@ -90,8 +90,9 @@ class Postgres:
         )
         wait_for(self._answers, "PostgreSQL")
 
-    def stop(self):
-        self.process.send_signal(signal.SIGINT)  # "Fast": open sessions are cut off.
+    def stop(self, immediate=False):
+        """Open sessions are cut off. After an ``immediate`` stop it starts as after a crash."""
+        self.process.send_signal(signal.SIGQUIT if immediate else signal.SIGINT)
         self.process.wait()
 
     def remove(self):

@@ -18,6 +18,8 @@ from analysis.components import registry
 
 if forks := os.environ.get("EEGPORTAL_TEST_FORKS"):  # Python skips this hook if exec follows.
     os.register_at_fork(after_in_child=Path(forks).touch)
+if "EEGPORTAL_TEST_PACE" in os.environ:
+    import slow  # noqa: F401
 
 
 class Saboteur(KneeThreshold):
