@@ -36,7 +36,9 @@ def page(chromium):
     page.on("console", lambda entry: entry.type == "error" and problems.append(entry.text))
     yield page
     context.close()
-    assert problems == []
+    # htmx logs these when a click takes over from a poll. A request that fails logs more.
+    aborted = ("htmx:afterRequest", "htmx:sendAbort")
+    assert [each for each in problems if not each.startswith(aborted)] == []
 
 
 @pytest.fixture(scope="session")

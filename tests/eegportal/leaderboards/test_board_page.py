@@ -79,7 +79,7 @@ def test_a_filter_that_matches_nothing_offers_the_way_back(browser_client, finis
 
 def test_a_queued_run_becomes_a_ranked_row(browser_client, user, dataset, work):
     run = submit(user, dataset, find("liang-lda"))
-    assert "Waiting for a worker" in browser_client.get("/").text
+    assert "Next in the queue" in browser_client.get("/").text
     work()
     run.refresh_from_db()
     page = browser_client.get("/").text

@@ -1,3 +1,5 @@
+from uuid import uuid4
+
 import pytest
 
 from analysis.papers import papers
@@ -81,7 +83,7 @@ def test_synthetic_recordings_follow_and_stay_deleted(user, settings):
     load(user)
     first = Dataset.objects.get()
     for model in (Run, Replication):
-        model.objects.update(status="running")
+        model.objects.update(status="running", lease=uuid4())
     assert perform_next("test")
     corpus = Dataset.objects.get(kind="recordings")
     assert corpus.synthetic
