@@ -61,6 +61,8 @@ if _redis := os.environ.get("REDIS_URL", "").strip():
     }
     # So that a busy worker holds no message that an idle one could use.
     CELERY_WORKER_DISABLE_PREFETCH = True
+    # For Flower, which cannot turn them on in a worker that has neither gossip nor heartbeat.
+    CELERY_WORKER_SEND_TASK_EVENTS = True
 else:
     CELERY_BROKER_URL = "filesystem://"
     CELERY_BROKER_TRANSPORT = "eegportal.jobs.transport:Transport"

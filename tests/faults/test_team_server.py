@@ -1,5 +1,6 @@
 """Faults on PostgreSQL and Redis. Each ends with every run finished once, as if undisturbed."""
 
+import base64
 import json
 import os
 import signal
@@ -76,6 +77,20 @@ def test_celery_inspect_names_what_is_running(rig):
     [[task]] = json.loads(shown.stdout).values()
     assert (task["name"], task["args"]) == ("eegportal.run", ["runs.run", run.id])
     rig.assert_finished_once(run.id)
+
+
+def test_the_events_that_flower_reads_name_the_task(rig, broker):
+    with redis.from_url(broker.url).pubsub(ignore_subscribe_messages=True) as listener:
+        listener.psubscribe(f"{prefix(broker)}*celeryev*")
+        run = rig.plain()
+
+        def is_named():
+            message = listener.get_message()
+            body = base64.b64decode(json.loads(message["data"])["body"]) if message else b""
+            return b'"eegportal.run"' in body and f'"Run {run}"'.encode() in body
+
+        wait_for(is_named, "the event", 30)
+    rig.assert_finished_once(run)
 
 
 def test_a_run_outlives_a_killed_pool_process(rig):
