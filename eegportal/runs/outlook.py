@@ -74,7 +74,7 @@ def of_parts(parts: QuerySet[Any], stage: str) -> dict[str, Any]:
         "progress": Greatest(
             "progress", share_done(cast(Stage, stage), fraction, sums["on_features"])
         ),
-        "outlook": None if left is None else _stored(stage, left),
+        "outlook": _stored(stage, left) if left and left > 0 else None,  # Not once it is overdue.
     }
 
 
