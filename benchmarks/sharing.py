@@ -43,8 +43,7 @@ def long_run(workers: int) -> tuple[float, str]:
 
 def evaluation(workers: int) -> tuple[float, object]:
     with tempfile.TemporaryDirectory() as folder:
-        words = (shared("data/bonn.zip"), "--method", "liang-pca-rbfsvm", "--protocol", "liang")
-        words += ("--json",)
+        words = (shared("data/bonn.zip"), "--method", "ensemble", "--json")
         started = time.perf_counter()
         done = Portal(Path(folder)).command("evaluate", *words, "--workers", workers)
         return time.perf_counter() - started, json.loads(done.stdout)["metrics"]
@@ -90,7 +89,7 @@ def main() -> None:
     header("Work", "Measured", "Aim")
     for work, timed, aim in (
         ("A tuned SVM on Bonn, one worker against two", long_run, 1.8),
-        ("`eegportal evaluate`, one core against two", evaluation, None),
+        ("`eegportal evaluate` of `ensemble`, one core against two", evaluation, None),
     ):
         (one, first), (two, second) = timed(1), timed(2)
         agree(first == second, work)
