@@ -29,7 +29,7 @@ def write(path: Path, times: int) -> float:
 def extract(portal: Portal, dataset: int, method: str) -> tuple[float, float]:
     """The seconds that a run spent on features, and the most megabytes that any process held."""
     shutil.rmtree(portal.home / "files/features", ignore_errors=True)
-    pk, peak = portal.submit(dataset, method), 0
+    pk, peak = portal.submit(dataset, method, protocol="holdout"), 0
     while (run := portal.get(f"/runs/{pk}"))["status"] in ("queued", "running"):
         peak = max(peak, *map(_resident, portal.descendants()))
         time.sleep(0.1)

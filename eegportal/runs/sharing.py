@@ -48,7 +48,7 @@ class _Sharer:
         self._run, self._work, self._lease = run, work, lease
         self._long_from = time.monotonic() + (0 if proved_long else settings.SPLIT_SECONDS)
         self._backlog: Backlog | None = None
-        self._handed_out = False
+        self._handed_out, self._recorded = False, work.feature_seconds
         self._lock = threading.Lock()
         lease.on_beat = self._on_beat
 
@@ -72,9 +72,17 @@ class _Sharer:
             own = self._part(backlog, backlog.begun)
             own.status, own.progress, own.seconds = Status.SUCCEEDED, 1, backlog.seconds
             own.started_at, own.finished_at = began, timezone.now()
-            self._lease.let_go(own)
+            self._lease.let_go(own, *self._undivided_features(backlog))
             wake_worker()
             raise _HandedOut
+
+    def _undivided_features(self, backlog: Backlog) -> Iterator[Part]:
+        """A row for their time, which whoever ends the run has no other way to know."""
+        seconds = self._work.feature_seconds - self._recorded
+        if backlog.stage == "folds" and seconds > 0:
+            part = Part.of(self._run, "features", [0], size=0)
+            part.status, part.progress, part.seconds = Status.SUCCEEDED, 1, seconds
+            yield part
 
     def _on_beat(self) -> None:
         self._consider()

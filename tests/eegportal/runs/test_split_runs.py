@@ -121,6 +121,16 @@ def test_a_cancelled_runs_folds_serve_the_next_attempt(new_run, work, tested, ca
     assert tested == dict.fromkeys(range(10), 1)
 
 
+def test_features_that_were_not_divided_count_in_the_runs_time(user, dataset, work, monkeypatch):
+    monkeypatch.setattr(extraction, "BLOCK_SAMPLES", 2**30)
+    run = submit(user, dataset, catalog.find("ozer-pca-mlr"))
+    assert perform_next("test")
+    assert set(run.parts.filter(status="queued").values_list("phase", flat=True)) == {"folds"}
+    work()
+    report = run.row().get().report
+    assert report["timings"]["features"] >= report["cost"] - report["timings"]["folds"] > 0
+
+
 def test_a_dead_process_costs_its_part_alone(new_run, work, tested):
     until_folds_done(run := new_run(), 2)
     for _ in range(4):  # More deaths than one job may have.
