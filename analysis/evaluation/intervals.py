@@ -9,6 +9,7 @@ of a proportion Clopper and Pearson's.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -81,9 +82,9 @@ class Resampled:
         """One class against the rest. Each of the two gets an imagined group."""
         matrix = self.window_confusion if by_window else self.confusion
         sides = np.eye(2)[(np.arange(matrix.shape[-1]) != i).astype(int)]
-        draws = []
+        draws, observed = [], sides.T @ matrix @ sides
         for right, cells in enumerate([1 - np.eye(2), np.eye(2)]):
-            binary = sides.T @ matrix @ sides + self.imagined[:, i, :, None] * cells
+            binary = observed + self.imagined[:, i, :, None] * cells
             scores = {name: rates[:, 0] for name, rates in class_rates(binary).items()}
             if not by_window:
                 inside, outside = np.moveaxis(self.imagined, 2, 0)
@@ -91,9 +92,14 @@ class Resampled:
             draws.append(scores)
         return _limits(*draws)
 
-    def _aucs(self, inside: Floats, outside: Floats, right: int) -> Floats:
+    @cached_property
+    def _sides(self) -> tuple[Floats, Floats]:
+        """(draws, classes): the weight in each class, and outside it."""
         members = self.confusion.sum(axis=2)
-        others = members.sum(axis=1, keepdims=True) - members
+        return members, members.sum(axis=1, keepdims=True) - members
+
+    def _aucs(self, inside: Floats, outside: Floats, right: int) -> Floats:
+        members, others = self._sides
         pairs = (members + inside) * (others + outside)
         return (self.ordered_pairs + right * (pairs - members * others)) / pairs
 

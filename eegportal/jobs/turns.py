@@ -5,16 +5,19 @@ has waited longest since their last. A person's own jobs go by `Rank`, and then 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import Any
+from functools import cache
+from typing import Any, TypeAlias
 
 from django.apps import apps
+from django.db import connection
 from django.db.models import Count, Min, QuerySet, Value
 from django.utils import timezone
 
 from eegportal.jobs.models import Job, Rank, Status, Turn
 
+Rows: TypeAlias = "QuerySet[Any, Any]"
 NEVER = datetime.min.replace(tzinfo=UTC)
 
 
@@ -23,11 +26,7 @@ def job_models() -> list[type[Job]]:
 
 
 def next_job() -> Job | None:
-    while heads := _of_all(
-        lambda model: (
-            _ranked(model).values_list("kind", "created_by", "rank").annotate(Min("created_at"))
-        )
-    ):
+    while heads := _of_all(_heads):
         firsts = {head[1]: head for head in sorted(heads, key=lambda head: head[2:], reverse=True)}
         standing = _standings(set(firsts))
         kind, person, rank, _ = min(
@@ -50,14 +49,7 @@ def served(person: int) -> None:
 
 def places() -> dict[tuple[str, int], int]:
     """By `Job.ticket`, from 1: the order in which the queued jobs begin, if no more come."""
-    rows = _of_all(
-        lambda model: (
-            _ranked(model)
-            .filter(status=Status.QUEUED)
-            .values_list("rank", "created_at", "id", "kind", "created_by")
-        ),
-        (model for model in job_models() if model.is_whole),
-    )
+    rows = _of_all(_queued)
     standing = _standings({row[-1] for row in rows})
     order = [row for row in sorted(rows) if row[0] == Rank.PREVIEW]
     for *_, person in order:
@@ -78,21 +70,41 @@ def _standings(people: set[int]) -> dict[int, tuple[int, datetime]]:
     if len(people) < 2:
         return dict.fromkeys(people, (0, NEVER))
     running = Counter[int]()
-    for person, count in _of_all(
-        lambda model: (
-            model._default_manager.filter(status=Status.RUNNING, lease__isnull=False)
-            .values_list("created_by")
-            .annotate(Count("id"))
-        )
-    ):
+    for person, count in _of_all(_held):
         running[person] += count
     last = dict(Turn.objects.filter(person__in=people).values_list("person", "taken_at"))
     return {person: (running[person], last.get(person, NEVER)) for person in people}
 
 
-def _of_all(
-    rows_of: Callable[[type[Job]], QuerySet[Any, Any]], models: Iterable[type[Job]] | None = None
-) -> list[tuple[Any, ...]]:
-    """In one query."""
-    first, *rest = (rows_of(model).order_by() for model in models or job_models())
-    return list(first.union(*rest, all=True))
+def _heads(model: type[Job]) -> Rows:
+    return _ranked(model).values_list("kind", "created_by", "rank").annotate(Min("created_at"))
+
+
+def _queued(model: type[Job]) -> "Rows | None":
+    rows = _ranked(model).filter(status=Status.QUEUED)
+    return (
+        rows.values_list("rank", "created_at", "id", "kind", "created_by")
+        if model.is_whole
+        else None
+    )
+
+
+def _held(model: type[Job]) -> Rows:
+    held = model._default_manager.filter(status=Status.RUNNING, lease__isnull=False)
+    return held.values_list("created_by").annotate(Count("id"))
+
+
+def _of_all(rows_of: Callable[[type[Job]], "Rows | None"]) -> list[tuple[Any, ...]]:
+    """For every kind of job. Times come as the database gives them, fit only to be compared."""
+    with connection.cursor() as cursor:
+        cursor.execute(*_union(rows_of, connection.vendor))
+        return list(cursor.fetchall())
+
+
+@cache
+def _union(
+    rows_of: Callable[[type[Job]], "Rows | None"], vendor: str
+) -> tuple[str, tuple[Any, ...]]:
+    """Django takes twenty times as long to write this query as the database to answer it."""
+    first, *rest = (rows.order_by() for rows in map(rows_of, job_models()) if rows is not None)
+    return first.union(*rest, all=True).query.sql_with_params()
