@@ -32,14 +32,20 @@ Side = Callable[..., Any]
 @contextmanager
 def released() -> Iterator[Side]:
     """Its kernels are compiled at their first call, so do not time that one."""
+    with released_code() as folder, _process(folder) as side:
+        yield side
+
+
+@contextmanager
+def released_code() -> Iterator[str]:
+    """A folder for PYTHONPATH."""
     command = ["git", "-C", str(CHECKOUT), "archive", RELEASE, *PACKAGES]
     archive = subprocess.run(command, capture_output=True, check=False)
     if archive.returncode:
         sys.exit(f"This benchmark needs a clone that holds {RELEASE}: {archive.stderr.decode()}")
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        with _process(folder) as side:
-            yield side
+        yield folder
 
 
 @contextmanager

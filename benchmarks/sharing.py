@@ -3,6 +3,7 @@
 import json
 import tempfile
 import time
+from datetime import datetime
 from pathlib import Path
 from statistics import median
 
@@ -11,6 +12,7 @@ import httpx
 from benchmarks.budgets import one_run
 from benchmarks.harness import against, agree, duration, header, row, shared
 from benchmarks.portal import HOUR, new_portal
+from benchmarks.release import RELEASE, released_code
 from tests.live import Portal
 from tests.services import wait_for
 from tests.support import class_zip
@@ -59,6 +61,22 @@ def part_cost() -> float:
     return (times[0] - times[1]) / 10
 
 
+def short_runs() -> tuple[float, float]:
+    """Median seconds for `liang-lda` on cached features, here and in the first release, in turn."""
+
+    def timed(portal: Portal, seed: int) -> float:  # Polling would round it up to its own pause.
+        started, run = time.time(), portal.finished(portal.submit(1, seed=seed))
+        return datetime.fromisoformat(run["finished_at"]).timestamp() - started
+
+    with released_code() as code, new_portal() as ours, new_portal(PYTHONPATH=code) as theirs:
+        for portal in (ours, theirs):
+            portal.start("--no-demo").upload(shared("data/bonn.zip"))
+        turns = [[timed(each, n) for each in (ours, theirs)] for n in range(41)]
+        agree(ours.get("/runs/1")["metrics"] == theirs.get("/runs/1")["metrics"], "a short run")
+    now, then = map(median, zip(*turns, strict=True))
+    return now, then
+
+
 def member(portal: Portal, name: str) -> httpx.Client:
     token = portal.command("shell", "--command", NEW_MEMBER.format(name)).stdout.split()[-1]
     headers = {"Authorization": f"Bearer {token}"}
@@ -95,6 +113,9 @@ def main() -> None:
         agree(first == second, work)
         measured = f"{one:.1f} s ÷ {two:.1f} s = {one / two:.2f}×"
         row(work, measured, against(f"{aim}×", one / two >= aim) if aim else "")
+    now, then = short_runs()
+    measured = f"{duration(now)} ÷ {duration(then)} = {now / then:.2f}×"
+    row(f"A short run, against release {RELEASE}", measured, against("1×", now <= then))
     row("Coordinating one part", duration(part_cost()), "")
 
     header("Behind two others' runs, submission to result", "Median", "Slowest")

@@ -59,7 +59,8 @@ def fill(home: Path, runs: int, boards: int, database: str = "") -> None:
     bonn = load_bonn(owner(), lambda text: None)
     for slug in ORIGINALS:
         submit(owner(), bonn, find(slug))
-        perform_next("benchmark")
+    while perform_next("benchmark"):
+        pass
     originals = list(Run.objects.order_by("id"))
 
     tasks = [task_of(plan(bonn, task, None, 0)) for task in TASKS]
