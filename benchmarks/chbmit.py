@@ -50,3 +50,5 @@ def main() -> None:
         ("`detector`, two workers", found.seconds, f"{found.megabytes:.0f} MB"),
     ):
         row(work, duration(took), f"{seconds / took:,.0f}", peak)
+    for stage, took in found.run["timings"].items():
+        row(f"Its {stage}, summed over the workers", duration(took), "–", "–")
