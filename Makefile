@@ -55,9 +55,8 @@ $(BIN)/pip:
 	$(INSTALL) --quiet --ignore-requires-python $(AEON)
 	@touch $@
 
-# Three keep two cores busy, as many tests wait for servers.
 test: install
-	$(BIN)/pytest --numprocesses=3 --dist=loadgroup $(ARGS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup $(ARGS)
 
 FAULTS := 300
 SEED := 0

@@ -24,9 +24,7 @@ def pytest_runtest_makereport():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The tests of the shared portal run in one process, which starts it once. The apps' quick
-    tests go last, so that no process is left alone with a slow one."""
-    items.sort(key=lambda item: item.nodeid.startswith("tests/eegportal/"))
+    """The tests of the shared portal run in one process, which starts it once."""
     for item in items:
         if "seeded" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("seeded"))
