@@ -33,9 +33,9 @@ class Folder:
 
     def __call__(self, key: str, compute: Callable[[], Extraction]) -> Extraction:
         if found := self.get(key):
-            return Extraction(found.arrays["values"], found.seconds)
+            return found.as_extraction()
         extraction = compute()
-        self.put(key, Outcome({"values": extraction.values}, extraction.seconds))
+        self.put(key, Outcome.of(extraction))
         return extraction
 
     def cached(self, keys: Collection[str]) -> set[str]:

@@ -32,6 +32,13 @@ class Outcome:
     """Plain JSON."""
     insights: Sequence[Insight] = ()
 
+    @classmethod
+    def of(cls, extraction: Extraction) -> Self:
+        return cls({"values": extraction.values}, extraction.seconds)
+
+    def as_extraction(self) -> Extraction:
+        return Extraction(self.arrays["values"], self.seconds)
+
     def save(self, file: IO[bytes]) -> None:
         rest = [self.seconds, self.facts, list(map(as_json, self.insights))]
         np.savez(file, allow_pickle=False, rest=json.dumps(rest), **self.arrays)
@@ -130,8 +137,7 @@ class Work(Generic[R]):
         if len(self._keys[block.key]) == 1:
             self.experiment.cache(block.key, partial(block.compute, on_progress))
         else:
-            part = block.compute(on_progress)
-            self._held[f"features-{number}"] = Outcome({"values": part.values}, part.seconds)
+            self._held[f"features-{number}"] = Outcome.of(block.compute(on_progress))
         self.feature_seconds += time.perf_counter() - started
 
     def save(self) -> None:
@@ -158,7 +164,7 @@ class Work(Generic[R]):
     def _block(self, number: int, on_progress: OnProgress) -> Extraction:
         on_progress(0)
         if found := self._take(f"features-{number}"):
-            return Extraction(found.arrays["values"], found.seconds)
+            return found.as_extraction()
         return self._blocks[number].compute(on_progress)
 
     def _take(self, name: str) -> Outcome | None:

@@ -49,13 +49,13 @@ def served(person: int) -> None:
 
 def places() -> dict[tuple[str, int], int]:
     """By `Job.ticket`, from 1: the order in which the queued jobs begin, if no more come."""
-    rows = _of_all(_queued)
+    rows = sorted(_of_all(_queued))
     standing = _standings({row[-1] for row in rows})
-    order = [row for row in sorted(rows) if row[0] == Rank.PREVIEW]
+    order = [row for row in rows if row[0] == Rank.PREVIEW]
     for *_, person in order:
         standing[person] = standing[person][0], timezone.now()
     rounds, others = defaultdict[int, int](int), []
-    for row in sorted(rows)[len(order) :]:
+    for row in rows[len(order) :]:
         rounds[person := row[-1]] += 1
         others.append((rounds[person], standing[person], row[1], row))
     order += [row for *_, row in sorted(others)]
